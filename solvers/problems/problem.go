@@ -1,0 +1,45 @@
+package problems
+
+import (
+	"math"
+
+	"github.com/bundlekit/bundlekit/bundle"
+)
+
+// Problem is a function to minimize, with a start and what is known of its
+// solution.
+type Problem struct {
+	// Name and Dim together identify the problem. Built-in names are safe in
+	// file names.
+	Name string
+	// Oracle is safe for concurrent use and does not modify x.
+	Oracle bundle.Oracle
+	// Start is the standard starting point.
+	Start []float64
+	// Best is the optimal value f*, or NaN if it is unknown.
+	Best float64
+	// Minimizer is a point where f is Best, or nil if none is known.
+	Minimizer []float64
+	// Convex reports whether f is known to be convex.
+	Convex bool
+	// ErrorUnit is the excess over Best that counts as a relative error of 1.
+	// Zero means 1 + |Best|. Disguises that change f set it, so that the error
+	// stays that of the original problem.
+	ErrorUnit float64
+}
+
+// Dim returns the number of variables.
+func (p Problem) Dim() int { return len(p.Start) }
+
+// RelativeError returns (f − f*)/(1 + |f*|), measured on the undisguised
+// problem. It is NaN when Best is unknown.
+func (p Problem) RelativeError(f float64) float64 {
+	return (f - p.Best) / p.errorUnit()
+}
+
+func (p Problem) errorUnit() float64 {
+	if p.ErrorUnit != 0 {
+		return p.ErrorUnit
+	}
+	return 1 + math.Abs(p.Best)
+}

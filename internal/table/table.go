@@ -1,0 +1,180 @@
+package table
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"strings"
+)
+
+// The largest table that is read.
+const (
+	MaxBytes   = 256 << 20
+	MaxCells   = 20_000_000
+	MaxColumns = 10_000
+)
+
+// Table is a header and the rows under it.
+type Table struct {
+	file      string
+	delimiter byte
+	header    record
+	rows      []record
+	marks     []marks // by column
+	fileMarks marks
+}
+
+// ReadFile is [Parse] for a file. One that is too large is refused unread.
+func ReadFile(path string, expected ...string) (*Table, error) {
+	data, err := Load(path)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(data, path, expected...)
+}
+
+// Read is [Parse] for a stream.
+func Read(r io.Reader, name string, expected ...string) (*Table, error) {
+	data, err := readAll(r, name)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(data, name, expected...)
+}
+
+// Load returns the bytes of a file that is within [MaxBytes].
+func Load(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // only read
+	if info, err := file.Stat(); err == nil && info.Size() > MaxBytes {
+		return nil, tooLarge(path)
+	}
+	return readAll(file, path)
+}
+
+func readAll(r io.Reader, name string) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
+	if len(data) > MaxBytes {
+		return nil, tooLarge(name)
+	}
+	return data, err
+}
+
+func tooLarge(name string) error {
+	return fmt.Errorf("%s: the file passes the limit of %d MiB", name, MaxBytes>>20)
+}
+
+// Parse reads a table; name stands for it in messages. The header is the row
+// that holds one of the expected column names. If there is none, it is the row
+// of names just above the numbers. A table may have no rows.
+func Parse(data []byte, name string, expected ...string) (*Table, error) {
+	text, err := decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	l := detectLayout(text, expected)
+	records, fault := split(text, l.delimiter, math.MaxInt)
+	switch {
+	case fault != nil:
+		fault.File = name
+		return nil, fault
+	case len(records) == 0:
+		return nil, fmt.Errorf("%s: the file is empty", name)
+	case l.header < 0:
+		return nil, &Error{File: name, Line: records[0].line, Message: "no header found; put a row of column names above the data"}
+	}
+	t := &Table{file: name, delimiter: l.delimiter, header: records[l.header]}
+	// Files that were joined end to end repeat the header.
+	t.rows = slices.DeleteFunc(records[l.header+1:], func(r record) bool { return slices.Equal(r.cells, t.header.cells) })
+	t.marks = make([]marks, t.header.width())
+	for _, r := range t.rows {
+		if err := t.scan(r); err != nil {
+			return nil, err
+		}
+	}
+	for _, m := range t.marks {
+		t.fileMarks = marks{t.fileMarks.point || m.point, t.fileMarks.comma || m.comma}
+	}
+	return t, nil
+}
+
+// scan checks that a row lines up with the header, and notes its decimal marks.
+func (t *Table) scan(r record) error {
+	width := len(t.marks)
+	if len(r.cells) < width {
+		return t.errorAt(r.line, len(r.cells), fmt.Sprintf("the cell is missing: the row has %d cells and the header on line %d has %d", len(r.cells), t.header.line, width))
+	}
+	for i, cell := range r.cells {
+		switch {
+		case cell == "":
+		case t.header.cell(i) != "":
+			t.marks[i].note(cell)
+		case i > 0 || !digits(cell): // R and pandas write row numbers in an unnamed first column
+			return t.errorAt(r.line, i, fmt.Sprintf("%s has no column name above it on line %d; name the column, or quote cells that hold %q", excerpt(cell), t.header.line, t.delimiter))
+		}
+	}
+	return nil
+}
+
+func (t *Table) errorAt(line, column int, message string) error {
+	return &Error{File: t.file, Line: line, Column: column + 1, Heading: t.header.cell(column), Message: message}
+}
+
+// Len returns the number of rows under the header.
+func (t *Table) Len() int { return len(t.rows) }
+
+// Line returns the line of the file on which a row starts.
+func (t *Table) Line(row int) int { return t.rows[row].line }
+
+// Columns returns the named columns in the file's order.
+func (t *Table) Columns() []Column {
+	var columns []Column
+	for i, heading := range t.header.cells {
+		if heading != "" {
+			columns = append(columns, Column{t, i})
+		}
+	}
+	return columns
+}
+
+// Has reports whether some column has one of the names.
+func (t *Table) Has(names ...string) bool {
+	return slices.ContainsFunc(t.header.cells, func(heading string) bool { return matches(heading, names) })
+}
+
+// Column returns the column with the first of names that the table has. Case,
+// spaces, hyphens and underscores do not count. Two such columns are an error.
+func (t *Table) Column(names ...string) (Column, error) {
+	for i := range names {
+		found := slices.DeleteFunc(t.Columns(), func(c Column) bool { return !matches(c.Name(), names[i:i+1]) })
+		if len(found) > 1 {
+			return Column{}, t.errorAt(t.header.line, found[1].index, fmt.Sprintf("column %d has the same name; rename one", found[0].index+1))
+		}
+		if len(found) == 1 {
+			return found[0], nil
+		}
+	}
+	var present []string
+	for _, c := range t.Columns() {
+		present = append(present, c.Name())
+	}
+	return Column{}, &Error{File: t.file, Line: t.header.line,
+		Message: fmt.Sprintf("no column named %s; the columns are %s", list(names, " or "), list(present, ", "))}
+}
+
+func list(names []string, separator string) string {
+	const most = 30
+	var quoted []string
+	for _, name := range names[:min(len(names), most)] {
+		quoted = append(quoted, excerpt(name))
+	}
+	if len(names) > most {
+		quoted = append(quoted, "…")
+	}
+	return strings.Join(quoted, separator)
+}

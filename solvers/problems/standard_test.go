@@ -9,8 +9,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
 // terms lists term(i, x_i) for i from 1.

@@ -1,0 +1,90 @@
+package noise
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/bundlekit/bundlekit/bundle"
+)
+
+// FiniteDifference replaces the subgradient by difference quotients of the
+// values. One evaluation calls the oracle inside n + 1 times, or 2n + 1 times
+// with Central. Where a step leaves the domain of f, the quotient is taken on
+// the other side.
+type FiniteDifference struct {
+	// Step is the relative step: entry i moves by Step·max(1, |x_i|). The
+	// default is 1e-8, or 1e-5 with Central.
+	Step float64
+	// Central takes steps to both sides instead of forward only.
+	Central bool
+}
+
+// Wrap implements [Model].
+func (m FiniteDifference) Wrap(oracle bundle.Oracle, _ Run) (bundle.Oracle, error) {
+	if err := check(oracle, nonNegative("FiniteDifference.Step", m.Step)); err != nil {
+		return nil, err
+	}
+	if m.Central {
+		m.Step = cmp.Or(m.Step, 1e-5)
+	}
+	m.Step = cmp.Or(m.Step, 1e-8)
+	return &differenced{model: m, inner: oracle}, nil
+}
+
+// Bounds declares no bound: across a kink a quotient need not be near any
+// subgradient.
+func (FiniteDifference) Bounds() (Bounds, bool) { return Bounds{}, false }
+
+// differenced does not use gonum's diff/fd, which allocates and cannot stop on
+// an error.
+type differenced struct {
+	model            FiniteDifference
+	inner            bundle.Oracle
+	probe, discarded []float64
+}
+
+func (d *differenced) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
+	copy(resize(&d.probe, len(x)), x)
+	f, err := d.valueAtProbe(ctx)
+	if err != nil || !finite(f) {
+		return f, err
+	}
+	for i := range x {
+		if g[i], err = d.quotient(ctx, x, i, f); err != nil {
+			return math.NaN(), err
+		}
+	}
+	return f, nil
+}
+
+// quotient returns the difference quotient in entry i, where f is the value at
+// x. It is NaN if both steps leave the domain.
+func (d *differenced) quotient(ctx context.Context, x []float64, i int, f float64) (float64, error) {
+	const smallestStep = 0x1p-52 // a shorter one would not move x
+	step := max(d.model.Step, smallestStep) * max(1, math.Abs(x[i]))
+	ends, values := [2]float64{x[i], x[i]}, [2]float64{f, f}
+	for side, end := range [2]float64{x[i] + step, x[i] - step} {
+		copy(d.probe, x)
+		d.probe[i] = end
+		value, err := d.valueAtProbe(ctx)
+		if err != nil {
+			return 0, err
+		}
+		if finite(value) {
+			ends[side], values[side] = end, value
+			if !d.model.Central {
+				break
+			}
+		}
+	}
+	return (values[0] - values[1]) / (ends[0] - ends[1]), nil
+}
+
+func (d *differenced) valueAtProbe(ctx context.Context) (float64, error) {
+	if err := ctx.Err(); err != nil {
+		return math.NaN(), err
+	}
+	clear(resize(&d.discarded, len(d.probe)))
+	return d.inner.Evaluate(ctx, d.probe, d.discarded)
+}

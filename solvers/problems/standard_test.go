@@ -86,12 +86,19 @@ func TestMxhilbFindsALateRow(t *testing.T) {
 	assert.InEpsilon(t, printedFormulas()["mxhilb"](x), got, 1e-13)
 }
 
-func TestMifflin2MatchesTheBestKnownValues(t *testing.T) {
+// The listed values are the lowest that public solvers reached. From n = 50 on
+// they stop short of the optimum, which the next test proves.
+func TestMifflin2AttainsTheBestKnownValues(t *testing.T) {
 	for n, want := range map[int]float64{
 		2: -1, 5: -2.974731, 10: -6.514614, 20: -13.583117, 50: -34.795104, 100: -70.149871,
 		200: -140.860522, 500: -352.991883, 1000: -706.543484, 2000: -1413.650630,
 	} {
-		assert.InDelta(t, want, mustNew(t, "mifflin2", n).Best, 1e-6, "n = %d", n)
+		best := mustNew(t, "mifflin2", n).Best
+		if n < 50 {
+			assert.InDelta(t, want, best, 1e-6, "n = %d", n)
+		} else {
+			assert.Less(t, best, want, "n = %d", n)
+		}
 	}
 }
 

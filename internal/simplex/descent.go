@@ -21,10 +21,8 @@ const (
 // that are not finite. It ends because each pass drops a slot, adds one or
 // refines, and the last two are counted.
 func (q *QP) descend(b []float64) bool {
-	var (
-		refinements            int
-		lastResidual, lastNorm float64
-	)
+	// Refinement goes on while it halves the residual or travels far.
+	refinements, target := 0, 0.0
 	for {
 		meanNorm := q.normalize()
 		if !finite(meanNorm) {
@@ -32,7 +30,7 @@ func (q *QP) descend(b []float64) bool {
 		}
 		q.ensureBase(meanNorm)
 		flat := q.admit()
-		level := q.differentiate(b)
+		level := q.differentiate(b, q.support.base)
 		if !finite(level) {
 			return false
 		}
@@ -45,32 +43,29 @@ func (q *QP) descend(b []float64) bool {
 		}
 
 		residual := q.residual(level, meanNorm)
-		improving := refinements == 0 || residual < lastResidual/2 || meanNorm < lastNorm/2
-		if residual <= 1 || !improving || refinements == maxRefinements {
-			i := q.price(level, meanNorm)
-			if i == none {
-				return true
+		if residual > 1 && (refinements == 0 || residual <= target) && refinements < maxRefinements {
+			size, direction := q.factor.size, q.newton()
+			refinements, target = refinements+1, residual/2
+			if q.long(direction, meanNorm) {
+				target = math.Inf(1)
 			}
-			q.slots[i].entries++
-			q.enter(i)
-			refinements = 0
-			if flat := q.admit(); flat != nil {
-				if !q.slide(flat) {
-					return false
-				}
-				continue
+			if !q.move(direction, 1) {
+				return false
 			}
-			residual = math.Inf(1)
+			if q.factor.size < size {
+				refinements = 0
+			}
+			continue
 		}
 
-		size := q.factor.size
-		if !q.move(q.newton(), 1) {
+		i := q.price(level, meanNorm)
+		if i == none {
+			return true
+		}
+		if !q.bringIn(i, level-q.gradient[i]) {
 			return false
 		}
-		refinements, lastResidual, lastNorm = refinements+1, residual, meanNorm
-		if q.factor.size < size {
-			refinements = 0
-		}
+		refinements = 0
 	}
 }
 
@@ -93,9 +88,9 @@ func (q *QP) normalize() float64 {
 }
 
 // differentiate computes the gradient Gλ + b and returns its weighted mean, the
-// multiplier of Σλ = 1. Both are less the base's b, so that a constant added to
-// b costs no accuracy.
-func (q *QP) differentiate(b []float64) (level float64) {
+// multiplier of Σλ = 1. Both are less b[origin], so that a constant added to b
+// costs no accuracy.
+func (q *QP) differentiate(b []float64, origin int) (level float64) {
 	gradient := q.gradient[:len(q.slots)]
 	clear(gradient)
 	for i := range q.slots {
@@ -103,19 +98,18 @@ func (q *QP) differentiate(b []float64) (level float64) {
 			kernel.Axpy(gradient, w, q.row(i))
 		}
 	}
-	base := q.support.base
 	for i := range q.slots {
 		if s := &q.slots[i]; s.used {
-			gradient[i] += b[i] - b[base]
+			gradient[i] += b[i] - b[origin]
 		}
 	}
 	// Summing deviations keeps the error of the sum below that of its terms.
 	for i := range q.slots {
 		if w := q.slots[i].weight; w > 0 {
-			level += w * (gradient[i] - gradient[base])
+			level += w * (gradient[i] - gradient[origin])
 		}
 	}
-	return level + gradient[base]
+	return level + gradient[origin]
 }
 
 // tolerance is the rounding error in the slot's partial derivative less the level.

@@ -16,8 +16,20 @@ func (q *QP) Solve(lambda, b []float64) {
 		return
 	}
 	q.absorbChanges()
-	// Only an indefinite or non-finite G lets a descent end above a vertex.
-	if !q.descend(b) || q.loses(vertex, b) {
+	// A descent would approach a zero vector's vertex without ever reaching it.
+	if q.stationary(vertex, b) && finite(q.normalize()) {
+		q.differentiate(b, vertex)
+		if excess, noise := q.excess(vertex, b, vertex); excess >= -noise {
+			q.jump(vertex)
+		}
+	}
+	ok := q.descend(b)
+	if ok {
+		// Only an indefinite G lets a descent end above a vertex.
+		excess, noise := q.excess(vertex, b, q.support.base)
+		ok = excess <= noise
+	}
+	if !ok {
 		q.jump(vertex)
 		if !q.descend(b) {
 			q.jump(vertex)
@@ -71,16 +83,27 @@ func (q *QP) jump(vertex int) {
 	q.enter(vertex)
 }
 
-// loses reports whether a vertex beats the end of a descent beyond rounding.
-func (q *QP) loses(vertex int, b []float64) bool {
-	var excess, meanNorm float64
-	offset := b[q.support.base]
+// stationary reports whether no edge leads downhill from a vertex.
+func (q *QP) stationary(vertex int, b []float64) bool {
+	row := q.row(vertex)
+	for i, g := range row {
+		if q.slots[i].used && g-row[vertex] < b[vertex]-b[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// excess returns how far the objective lies above its value at a vertex, and
+// the rounding error in that. It needs the gradient for the given origin.
+func (q *QP) excess(vertex int, b []float64, origin int) (excess, noise float64) {
+	meanNorm := 0.0
 	for i := range q.slots {
 		if s := &q.slots[i]; s.weight > 0 {
-			excess += s.weight * (q.gradient[i] + (b[i] - offset)) / 2
+			excess += s.weight * (q.gradient[i] + (b[i] - b[origin])) / 2
 			meanNorm += s.weight * s.norm
 		}
 	}
-	excess -= q.row(vertex)[vertex]/2 + (b[vertex] - offset)
-	return !(excess <= 4*eps*meanNorm*meanNorm)
+	excess -= q.row(vertex)[vertex]/2 + (b[vertex] - b[origin])
+	return excess, 4 * eps * meanNorm * meanNorm
 }

@@ -24,6 +24,32 @@ func (q *QP) newton() []float64 {
 	return direction
 }
 
+// long reports whether a direction is more than a small correction to the weights.
+func (q *QP) long(direction []float64, meanNorm float64) bool {
+	length := 0.0
+	for m, i := range q.support.face {
+		length += math.Abs(direction[m]) * (q.slots[i].norm + meanNorm)
+	}
+	return length > meanNorm/64
+}
+
+// bringIn adds a slot to a stationary support and moves weight to it; slope is
+// its rate of descent. The step ignores the rest of the gradient, which is
+// noise that an ill-conditioned factor could magnify until it turned the slot away.
+func (q *QP) bringIn(i int, slope float64) bool {
+	q.slots[i].entries++
+	q.enter(i)
+	if flat := q.admit(); flat != nil {
+		return q.move(flat, math.Inf(-1))
+	}
+	last := q.factor.size - 1
+	direction := q.work[:last+1]
+	clear(direction)
+	direction[last] = slope * q.factor.inverse[last]
+	q.factor.backward(direction)
+	return q.move(direction, 1)
+}
+
 // slide follows a line of nonpositive curvature downhill to the boundary.
 func (q *QP) slide(direction []float64) bool {
 	slope := 0.0

@@ -113,7 +113,8 @@ func (q *QP) ensureBase(meanNorm float64) {
 
 // admit moves the waiting slots into the factor. If one has no positive pivot,
 // admit leaves it next in line and returns a direction of nonpositive curvature,
-// indexed like the face followed by that slot. Otherwise it returns nil.
+// indexed like the face followed by that slot, whose entry is −1. Otherwise
+// it returns nil.
 func (q *QP) admit() []float64 {
 	p, f := &q.support, &q.factor
 	base := q.row(p.base)

@@ -5,7 +5,7 @@ import "math"
 // Small solves the problem for k = len(lambda) elements, where k is 1, 2 or 3
 // and gram is k×k, row-major. It takes the best of the vertices and of the
 // stationary points on the edges and in the interior. The result is feasible
-// whatever the input.
+// whatever the input, and avoids an element whose squared norm is not finite.
 func Small(lambda, gram, b []float64) {
 	switch len(lambda) {
 	case 1:
@@ -27,13 +27,17 @@ func segment(g00, g01, g11, rise float64) (w0, w1 float64) {
 	if sum := from0 + from1; from0 > 0 && from1 > 0 && finite(sum) {
 		return from1 / sum, from0 / sum
 	}
-	if from0 > from1 {
+	if (g00-g11)/2 > rise || !finite(g00) {
 		return 0, 1
 	}
 	return 1, 0
 }
 
 func triangle(lambda *[3]float64, g *[9]float64, b *[3]float64) {
+	// Each candidate is charged its rounding error, so that long elements which
+	// cancel do not beat short ones by luck.
+	const half = 0.5 + eps
+
 	// Differences are taken from the shortest element, i, and values from the
 	// b of the best vertex.
 	i, vertex := 0, 0
@@ -41,7 +45,7 @@ func triangle(lambda *[3]float64, g *[9]float64, b *[3]float64) {
 		if g[4*m] < g[4*i] {
 			i = m
 		}
-		if g[4*m]/2+b[m] < g[4*vertex]/2+b[vertex] {
+		if g[4*m]/2+b[m] < g[4*vertex]/2+b[vertex] || !finite(g[4*vertex]) {
 			vertex = m
 		}
 	}
@@ -53,15 +57,6 @@ func triangle(lambda *[3]float64, g *[9]float64, b *[3]float64) {
 	*lambda = [3]float64{}
 	lambda[vertex] = 1
 	least := math.Inf(1)
-	try := func(wi, wj, wk float64) {
-		// Each candidate is charged its rounding error, so that long elements
-		// which cancel do not beat short ones by luck.
-		squares := wi*wi*gii + wj*wj*gjj + wk*wk*gkk
-		value := (0.5+eps)*squares + (wi*wj*gij + wi*wk*gik + wj*wk*gjk) + (wi*bi + wj*bj + wk*bk)
-		if value < least {
-			least, lambda[i], lambda[j], lambda[k] = value, wi, wj, wk
-		}
-	}
 
 	// Elimination, unlike Cramer's rule, leaves a small residual however
 	// nearly dependent the elements are.
@@ -72,13 +67,19 @@ func triangle(lambda *[3]float64, g *[9]float64, b *[3]float64) {
 		wk := (rk - ratio*rj) / pivot
 		wj := rj/mjj - ratio*wk
 		if wi := 1 - wj - wk; wi > 0 && wj > 0 && wk > 0 {
-			try(wi, wj, wk)
+			least = half*(wi*wi*gii+wj*wj*gjj+wk*wk*gkk) + (wi*wj*gij + wi*wk*gik + wj*wk*gjk) + (wi*bi + wj*bj + wk*bk)
+			lambda[i], lambda[j], lambda[k] = wi, wj, wk
 		}
 	}
-	wi, wj := segment(gii, gij, gjj, b[j]-b[i])
-	try(wi, wj, 0)
-	wi, wk := segment(gii, gik, gkk, b[k]-b[i])
-	try(wi, 0, wk)
-	wj, wk = segment(gjj, gjk, gkk, b[k]-b[j])
-	try(0, wj, wk)
+
+	for _, edge := range [3][2]int{{0, 1}, {0, 2}, {1, 2}} {
+		i, j := edge[0], edge[1]
+		gii, gij, gjj := g[4*i], g[3*i+j], g[4*j]
+		wi, wj := segment(gii, gij, gjj, b[j]-b[i])
+		value := half*(wi*wi*gii+wj*wj*gjj) + wi*wj*gij + (wi*(b[i]-b[vertex]) + wj*(b[j]-b[vertex]))
+		if value < least {
+			least, *lambda = value, [3]float64{}
+			lambda[i], lambda[j] = wi, wj
+		}
+	}
 }

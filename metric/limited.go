@@ -1,0 +1,142 @@
+package metric
+
+import (
+	"slices"
+
+	"github.com/bundlekit/bundlekit/bundle"
+)
+
+// maxPairs keeps the m×m tables and their factorizations of a sensible size.
+const maxPairs = 1000
+
+// limited is what the limited memory metrics share: the stored pairs, the form
+// in use, and the updates that each metric's policy chooses among.
+type limited struct {
+	pairs  *pairs
+	memory int     // how many pairs may be stored now
+	scale  float64 // ϑ with no pairs, and for L-SR1
+
+	stored    []int // newest first
+	candidate []int // a free slot, then the stored ones
+	form      *form
+	proposal  *form
+	changed   bool
+
+	skipTestOnly, noSafeguard bool
+	lower, upper              *ldl
+
+	aggregate   projection // of the element aggregateID, on the form's slots
+	aggregateID uint64
+	p, q, c     projection
+}
+
+func newLimited(run bundle.Run, memory, most int, scale float64) *limited {
+	slots := most + 1
+	p := newPairs(run, slots)
+	return &limited{
+		pairs: p, memory: memory, scale: scale,
+		stored: make([]int, 0, slots), candidate: make([]int, 0, slots),
+		form: newForm(p), proposal: newForm(p), lower: newLDL(slots), upper: newLDL(slots),
+		aggregate: newProjection(slots), p: newProjection(slots), q: newProjection(slots), c: newProjection(slots),
+	}
+}
+
+func (m *limited) Reset([]float64) {
+	m.stored, m.aggregateID = m.stored[:0], 0
+	m.form.setBFGS(nil, m.scale)
+}
+
+func (m *limited) Apply(dst, v []float64) {
+	m.Product(dst, 1, &bundle.Element{Slope: v})
+}
+
+func (m *limited) Product(dst []float64, scale float64, e *bundle.Element) float64 {
+	p := m.aggregate
+	if e.ID == 0 || e.ID != m.aggregateID {
+		p = m.p
+		m.pairs.project(p, m.form.slots, e.Slope)
+	}
+	m.form.coefficients(m.c, p)
+	return m.pairs.expand(dst, scale, m.form.theta, e.Slope, m.c, m.form.slots)
+}
+
+func (m *limited) Gram(dst []float64, elements []*bundle.Element) {
+	slots, k := m.form.slots, len(elements)
+	products, width := m.pairs.products(slots, elements), 2*len(slots)+k
+	for i := range k {
+		row := products[i*width:]
+		m.p.unpack(row, slots)
+		m.form.coefficients(m.c, m.p)
+		for j := range i + 1 {
+			m.q.unpack(products[j*width:], slots)
+			dst[i*k+j] = m.form.theta*row[2*len(slots)+j] + m.c.dot(m.q, slots)
+			dst[j*k+i] = dst[i*k+j]
+		}
+	}
+}
+
+func (m *limited) LastChange() (Change, bool) { return Change{Scale: 1}, !m.changed }
+
+func (m *limited) Report(columns []bundle.Column) []bundle.Column {
+	return append(columns,
+		bundle.Column{Name: "pairs", Value: float64(len(m.form.slots))},
+		bundle.Column{Name: "theta", Value: m.form.theta})
+}
+
+// offer puts the step's pair into a free slot, and returns the slots that the
+// memory would hold with it.
+func (m *limited) offer(step *Step) []int {
+	free := 0
+	for slices.Contains(m.stored, free) {
+		free++
+	}
+	m.candidate = append(append(m.candidate[:0], free), m.stored...)
+	m.pairs.put(step, m.candidate, m.aggregate)
+	m.aggregateID = step.Aggregate.ID
+	return m.candidate[:min(len(m.candidate), m.memory)]
+}
+
+// updateBFGS switches to the L-BFGS matrix, with the step's pair if it has
+// positive curvature. Unless store is set, the pair serves this matrix only.
+func (m *limited) updateBFGS(step *Step, store bool) {
+	slots, theta := m.stored, m.scale
+	m.aggregateID, m.changed = 0, true
+	if step.Curved() {
+		slots = m.offer(step)
+		if store {
+			m.stored = append(m.stored[:0], slots...)
+		}
+	}
+	if len(slots) > 0 {
+		theta = m.pairs.su[slots[0]][slots[0]] / m.pairs.uu[slots[0]][slots[0]]
+	}
+	m.form.setBFGS(slots, theta)
+}
+
+// updateSR1 switches to the L-SR1 matrix, with the step's pair if it passes the
+// skip test and, from the second null step on, the safeguard.
+func (m *limited) updateSR1(step *Step) {
+	slots, inRun := m.stored, step.NullSteps > 1
+	m.aggregateID, m.changed = 0, false
+	if step.PassesSkipTest() {
+		slots = m.offer(step)
+	} else if inRun {
+		return
+	}
+	m.proposal.setSR1(slots, m.scale)
+	if !m.skipTestOnly {
+		m.proposal.keepDefinite(m.lower, m.upper)
+	}
+	if inRun && !m.noSafeguard && !(m.energy(m.proposal, step) <= m.energy(m.form, step)) {
+		return
+	}
+	m.stored = append(m.stored[:0], slots...)
+	m.form, m.proposal, m.changed = m.proposal, m.form, true
+}
+
+// energy returns ξ̃ᵀDξ̃ for the aggregate that offer projected.
+func (m *limited) energy(f *form, step *Step) float64 {
+	f.coefficients(m.c, m.aggregate)
+	norm := step.Aggregate.SlopeNorm
+	return f.theta*norm*norm + m.c.dot(m.aggregate, f.slots)
+}

@@ -1,0 +1,57 @@
+package metric
+
+import (
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/param"
+)
+
+// LMBM is the metric of the limited memory bundle methods (Haarala, Miettinen
+// and Mäkelä 2007): one store of pairs, read as [LBFGS] after a serious step and
+// as [LSR1] after a null step.
+//
+// Only pairs that pass the skip test are stored. A serious step's pair that
+// fails it, but has positive curvature, serves the next direction alone. The
+// memory grows by one pair at each step with w < 1000ε.
+type LMBM struct {
+	Pairs    int     // pairs stored at first; default 7
+	MaxPairs int     // pairs stored at most; default 15, or Pairs if that is more
+	Scale    float64 // ϑ of L-SR1, and D = Scale·I at the start; default 1
+
+	// SkipTestOnly trusts the skip test to keep L-SR1 positive definite, as the
+	// paper does. It is unsafe: the matrix can be indefinite.
+	SkipTestOnly bool
+	// NoSafeguard keeps every pair that passes the skip test, as Algorithm 1
+	// does. It is unsafe: w can rise over null steps, against Lemma 7.
+	NoSafeguard bool
+}
+
+// Start implements [Metric].
+func (c LMBM) Start(run bundle.Run) (State, error) {
+	fields := param.Of("metric.LMBM")
+	pairs := fields.Int("Pairs", c.Pairs, 7, 1, maxPairs)
+	most := fields.Int("MaxPairs", c.MaxPairs, max(15, pairs), pairs, maxPairs)
+	scale := fields.Positive("Scale", c.Scale, 1)
+	if err := fields.Err(); err != nil {
+		return nil, err
+	}
+	m := newLimited(run, pairs, most, scale)
+	m.skipTestOnly, m.noSafeguard = c.SkipTestOnly, c.NoSafeguard
+	return &lmbmState{limited: m, most: most, growBelow: 1000 * run.Tolerance}, nil
+}
+
+type lmbmState struct {
+	*limited
+	most      int
+	growBelow float64
+}
+
+func (m *lmbmState) Update(step *Step) {
+	if step.PredictedDescent < m.growBelow && m.memory < m.most {
+		m.memory++
+	}
+	if step.Serious() {
+		m.updateBFGS(step, step.PassesSkipTest())
+	} else {
+		m.updateSR1(step)
+	}
+}

@@ -1,0 +1,135 @@
+package solvers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/kernel"
+)
+
+// ErrNonFinite is what a [Gate] returns for a point where x, f or g is NaN or
+// infinite, or ‖g‖² overflows. The run can go on, with a shorter step.
+var ErrNonFinite = errors.New("solvers: non-finite point, value or subgradient")
+
+// Gate is a method's only way to the oracle. It keeps the budget, honours
+// cancellation, shields the method's buffers, screens out non-finite values and
+// remembers the lowest point. It serves one goroutine at a time.
+type Gate struct {
+	ctx    context.Context
+	oracle bundle.Oracle
+
+	budget, evaluations int
+	failure             error // what ended the run for good
+
+	best          []float64
+	lowest, first float64
+
+	pass    kernel.Pass
+	scratch []float64 // the oracle's own copy of x
+	square  float64
+}
+
+func newGate(ctx context.Context, oracle bundle.Oracle, x0 []float64, budget int) *Gate {
+	return &Gate{ctx: ctx, oracle: oracle, budget: budget, best: slices.Clone(x0), lowest: math.NaN()}
+}
+
+// Evaluations returns the number of oracle calls so far.
+func (g *Gate) Evaluations() int { return g.evaluations }
+
+// Evaluate returns f(x) and writes a subgradient into subgradient. After any
+// error but [ErrNonFinite] the run is over, and the method returns that error;
+// [Minimize] turns a spent budget into a [Status].
+func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
+	if g.failure == nil {
+		g.failure = g.refusal(x, subgradient)
+	}
+	if g.failure != nil {
+		return math.NaN(), g.failure
+	}
+	if g.scratch == nil {
+		g.scratch = kernel.NewVector(len(x))
+	}
+	g.pass.Copy(g.scratch, x)
+	g.pass.Zero(subgradient)
+	if !g.finiteSquare(x) && firstNonFinite(x) >= 0 {
+		return math.NaN(), ErrNonFinite
+	}
+
+	g.evaluations++
+	f, err := g.oracle.Evaluate(g.ctx, g.scratch, subgradient)
+	if err != nil {
+		g.failure = fmt.Errorf("solvers: the oracle failed at evaluation %d: %w", g.evaluations, err)
+		return math.NaN(), g.failure
+	}
+	if g.evaluations == 1 {
+		g.first = f
+	}
+	if g.evaluations == 1 || f < g.lowest && finite(f) {
+		g.lowest = f
+		g.pass.Copy(g.best, x)
+	}
+
+	switch usable := g.finiteSquare(subgradient) && finite(f); {
+	case !usable && g.evaluations == 1:
+		g.failure = startError(f, subgradient)
+	case !usable:
+		return f, ErrNonFinite
+	case f < -1e100*max(1, math.Abs(g.first)):
+		g.failure = halt{Unbounded}
+	}
+	return f, g.failure
+}
+
+// refusal returns the reason, if any, not to call the oracle again.
+func (g *Gate) refusal(x, subgradient []float64) error {
+	switch n := len(g.best); {
+	case g.ctx.Err() != nil:
+		return g.ctx.Err()
+	case g.evaluations >= g.budget:
+		return halt{EvaluationLimit}
+	case len(x) != n || len(subgradient) != n:
+		return fmt.Errorf("solvers: the method passed vectors of lengths %d and %d, but n = %d", len(x), len(subgradient), n)
+	}
+	return nil
+}
+
+// statusOf returns the status of a run that err has ended.
+func (g *Gate) statusOf(err error) Status {
+	var end halt
+	switch {
+	case errors.As(err, &end):
+		return end.status
+	case errors.Is(err, ErrNonFinite) && g.failure == nil:
+		return NonFinite
+	case g.ctx.Err() != nil && errors.Is(err, g.ctx.Err()):
+		return Canceled
+	}
+	return Failed
+}
+
+// finiteSquare runs the queued pass, and reports whether ‖v‖² is finite.
+func (g *Gate) finiteSquare(v []float64) bool {
+	g.pass.Dot(&g.square, v, v)
+	g.pass.Run()
+	return finite(g.square)
+}
+
+func startError(f float64, subgradient []float64) error {
+	if !finite(f) {
+		return fmt.Errorf("solvers: the value f is %g at the start x0; it must be finite", f)
+	}
+	if i := firstNonFinite(subgradient); i >= 0 {
+		return fmt.Errorf("solvers: the subgradient g[%d] is %g at the start x0; it must be finite", i, subgradient[i])
+	}
+	return errors.New("solvers: the subgradient's squared norm overflows at the start x0; scale f down")
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func firstNonFinite(v []float64) int {
+	return slices.IndexFunc(v, func(entry float64) bool { return !finite(entry) })
+}

@@ -1,0 +1,68 @@
+package solvers
+
+import (
+	"github.com/bundlekit/bundlekit/aggregation"
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/metric"
+	"github.com/bundlekit/bundlekit/steprule"
+)
+
+// Observer watches a run.
+type Observer interface {
+	// Observe is called once the step of an iteration is decided, before the
+	// centre, the aggregate or D change, and once more when the run ends. An
+	// error ends the run with that error.
+	Observe(*Iteration) error
+}
+
+// ObserverFunc is a function as an [Observer].
+type ObserverFunc func(*Iteration) error
+
+// Observe calls f.
+func (f ObserverFunc) Observe(it *Iteration) error { return f(it) }
+
+// Iteration is the live state of the loop. It and all that it points to are
+// read-only, and valid only during the call that receives it.
+type Iteration struct {
+	Index       int // k, from 1
+	Evaluations int // oracle calls so far
+	Recipe      *Recipe
+	Run         bundle.Run
+
+	// Event is empty, or says what interrupted the course of the method before
+	// this iteration: a restart, a change of parts or a new tilt, and why.
+	Event string
+
+	X            []float64 // the centre
+	F            float64   // f̂
+	NullSteps    int       // null steps since the latest serious step or restart
+	Centre       *bundle.Element
+	Aggregate    *bundle.Element
+	Elements     []*bundle.Element
+	Metric       *metric.Operator
+	Stationarity Stationarity
+
+	// Revision holds the weights that made Aggregate just now, if the
+	// aggregation is an [aggregation.Reviser].
+	Revision aggregation.Combination
+
+	Direction        []float64 // d
+	Slope            float64   // dᵀξ̃
+	PredictedDescent float64
+
+	// Status is Running except in the last call to an observer, which has no step.
+	Status Status
+
+	// The step. A stop rule is asked before it is taken.
+
+	Verdict steprule.Verdict
+	Trial   steprule.Trial
+	Step    []float64 // s = y − x
+	// Element is the trial's element. It has a Slope on a null step only.
+	Element *bundle.Element
+	// Combination holds the weights for the next aggregate, on a null step.
+	Combination aggregation.Combination
+
+	// Columns are what the parts report, for observers only.
+	Columns []bundle.Column
+}

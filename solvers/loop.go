@@ -1,0 +1,113 @@
+package solvers
+
+import (
+	"github.com/bundlekit/bundlekit/aggregation"
+	"github.com/bundlekit/bundlekit/direction"
+	"github.com/bundlekit/bundlekit/steprule"
+)
+
+// iterate is the one loop: Algorithm 1 of the paper, with every choice left to
+// a part. It ends with the reason as its error, a halt where that is a status.
+func (l *loop) iterate() error {
+	for {
+		// Steps 2 and 3: the direction d = −Dξ̃.
+		if err := l.findDirection(); err != nil {
+			return err
+		}
+
+		// Step 4: stop?
+		for _, rule := range l.stops {
+			if status := rule.Check(&l.Iteration); status != Running {
+				return halt{status}
+			}
+		}
+
+		// Step 5: evaluate at y = x + t·d, once or in a search.
+		if err := l.search(); err != nil {
+			if l.recoverFrom(err) {
+				continue
+			}
+			return err
+		}
+
+		// Steps 7 and 8: a null step's element is tilted and aggregated, with the
+		// D that gave the step.
+		if l.Verdict != steprule.Serious {
+			if err := l.weighNullStep(); err != nil {
+				return err
+			}
+		}
+		if err := l.notify(); err != nil {
+			return err
+		}
+
+		// Steps 6 and 1, or the rest of 7 and 8: move the centre or keep it.
+		l.formPair()
+		if l.Verdict == steprule.Serious {
+			l.takeSeriousStep()
+		} else {
+			l.takeNullStep()
+		}
+		l.updateMetric()
+		l.Index++
+	}
+}
+
+// findDirection sets the direction and w. If d is not a descent direction, it
+// restarts once from the initial D before it blames the parts.
+func (l *loop) findDirection() error {
+	for {
+		if err := l.revise(); err != nil {
+			return err
+		}
+		promise := l.direction.Find(l.Direction, direction.Input{Metric: l.Metric, Aggregate: l.Aggregate, NullSteps: l.NullSteps})
+		if l.adopt(promise) {
+			return nil
+		}
+		if l.fresh {
+			return l.directionError()
+		}
+		l.restart("restart: not a descent direction")
+	}
+}
+
+// revise lets an aggregation over the whole bundle choose ξ̃ for the current D.
+func (l *loop) revise() error {
+	l.Elements = l.store.Elements()
+	if l.reviser != nil {
+		l.Revision = l.reviser.Revise(l.Metric, l.Elements)
+		if err := l.checkWeights(l.Revision); err != nil {
+			return err
+		}
+		l.store.Combine(l.Revision.Elements, l.Revision.Weights)
+	}
+	l.Centre, l.Aggregate = l.store.Centre(), l.store.Aggregate()
+	return nil
+}
+
+func (l *loop) weighNullStep() error {
+	l.store.Tilt(l.Step)
+	l.Combination = l.aggregation.Combine(aggregation.Input{
+		Metric: l.Metric, Centre: l.Centre, Trial: l.Element, Aggregate: l.Aggregate,
+	})
+	if l.reviser != nil && len(l.Combination.Elements) == 0 {
+		return nil
+	}
+	return l.checkWeights(l.Combination)
+}
+
+func (l *loop) takeSeriousStep() {
+	l.store.MoveCentre(l.Step, l.Trial.T, l.Trial.Value-l.F)
+	l.X, l.point = l.point, l.X
+	l.F, l.NullSteps = l.Trial.Value, 0
+}
+
+func (l *loop) takeNullStep() {
+	if len(l.Combination.Elements) > 0 {
+		l.store.Combine(l.Combination.Elements, l.Combination.Weights)
+	}
+	if l.store.Keep(l.Step) {
+		l.Event = "the bundle was tilted anew"
+	}
+	l.NullSteps++
+}

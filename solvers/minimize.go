@@ -1,0 +1,119 @@
+package solvers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/param"
+)
+
+// Method is a minimization algorithm. One value may serve many goroutines, so
+// Run keeps no state in it.
+type Method interface {
+	// Run minimizes from x0, which it may overwrite, and evaluates only through
+	// the gate. The settings have their defaults filled in.
+	//
+	// It returns the Status, or any error from the gate other than
+	// [ErrNonFinite]. X and F may hold its best estimate, which counts under
+	// declared noise. [Minimize] fills in the rest of the Result.
+	Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
+}
+
+// Settings are what a run needs besides its method. The zero value works.
+type Settings struct {
+	Tolerance        float64 // ε; default 1e-5
+	MaxEvaluations   int     // default 10,000; never exceeded
+	ValueNoise       float64 // known bound on the error in f; 0 when exact or unknown
+	SubgradientNoise float64 // known bound on the norm of the error in g
+
+	// Observers see every iteration, in order, on the calling goroutine.
+	Observers []Observer
+}
+
+// Result is the outcome of a run.
+type Result struct {
+	// X is the lowest point evaluated. With ValueNoise declared the lowest value
+	// is only the luckiest draw, and X is the method's best estimate instead.
+	X           []float64
+	F           float64 // what the oracle returned at X
+	Evaluations int
+	Status      Status
+
+	Iterations   int
+	Stationarity Stationarity // at the last centre; zero for a foreign method
+}
+
+// Stationarity holds the measures behind a claim of convergence. If f is convex
+// and exact, f(z) ≥ f(x) − Error − UntiltedNorm·‖z − x‖ for the centre x and all z.
+type Stationarity struct {
+	W            float64 // w = ξ̃ᵀDξ̃ + 2β̃
+	Norm         float64 // ‖ξ̃‖
+	Locality     float64 // β̃
+	UntiltedNorm float64 // the norm of the same combination of untilted subgradients
+	Error        float64 // the linearization error of that combination
+}
+
+// Minimize runs a method on the oracle from x0, which it leaves unchanged. A nil
+// method means [Auto].
+//
+// Reaching a limit or stalling is a [Status] with a nil error. Bad arguments, a
+// failed oracle or part and a cancelled context are errors, and the Result still
+// holds the best point found. A panic in the oracle reaches the caller.
+func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Method, settings Settings) (Result, error) {
+	settings, err := settings.withDefaults()
+	if err = errors.Join(checkProblem(oracle, x0), err); err != nil {
+		return Result{X: slices.Clone(x0), F: math.NaN(), Status: Failed}, err
+	}
+	if method == nil {
+		method = Auto{}
+	}
+	gate := newGate(ctx, oracle, x0, settings.MaxEvaluations)
+	result, err := method.Run(gate, slices.Clone(x0), settings)
+
+	result.Evaluations = gate.evaluations
+	if settings.ValueNoise == 0 || len(result.X) != len(x0) {
+		result.X, result.F = gate.best, gate.lowest
+	}
+	if gate.failure != nil {
+		err = gate.failure // even if the method ignored it
+	}
+	if err == nil && result.Status == Running {
+		err = fmt.Errorf("solvers: method %T returned no status", method)
+	}
+	if err != nil {
+		if result.Status = gate.statusOf(err); !result.Status.isError() {
+			err = nil
+		}
+	}
+	return result, err
+}
+
+func (s Settings) withDefaults() (Settings, error) {
+	fields := param.Of("solvers.Settings")
+	s.Tolerance = fields.Positive("Tolerance", s.Tolerance, 1e-5)
+	s.MaxEvaluations = fields.Int("MaxEvaluations", s.MaxEvaluations, 10_000, 1, math.MaxInt)
+	fields.NonNegative("ValueNoise", s.ValueNoise)
+	fields.NonNegative("SubgradientNoise", s.SubgradientNoise)
+	if i := slices.Index(s.Observers, nil); i >= 0 {
+		return s, fmt.Errorf("solvers.Settings.Observers[%d] is nil", i)
+	}
+	return s, fields.Err()
+}
+
+func checkProblem(oracle bundle.Oracle, x0 []float64) error {
+	if v := reflect.ValueOf(oracle); oracle == nil || v.Kind() == reflect.Func && v.IsNil() {
+		return errors.New("solvers: the oracle is nil")
+	}
+	if len(x0) == 0 {
+		return errors.New("solvers: x0 is empty; it needs at least one entry")
+	}
+	if i := firstNonFinite(x0); i >= 0 {
+		return fmt.Errorf("solvers: x0[%d] is %g; it must be finite", i, x0[i])
+	}
+	return nil
+}

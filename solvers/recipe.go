@@ -1,0 +1,117 @@
+package solvers
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/bundlekit/bundlekit/aggregation"
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/direction"
+	"github.com/bundlekit/bundlekit/internal/param"
+	"github.com/bundlekit/bundlekit/metric"
+	"github.com/bundlekit/bundlekit/steprule"
+)
+
+// Recipe is a [Method] given as a choice of parts for the one loop. Every named
+// method has these fields, and returns the filled-in recipe from its Recipe
+// method. Here a field left zero takes the part of [InexactLMBM].
+type Recipe struct {
+	Locality    bundle.Locality
+	Metric      metric.Metric
+	Direction   direction.Rule
+	Aggregation aggregation.Rule
+	Step        steprule.Rule
+	Stop        []StopRule // the first to return a status ends the run
+	Elements    int        // bundle elements stored, at least 3
+}
+
+// Run implements [Method].
+func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
+	l, err := newLoop(InexactLMBM(r).Recipe(), gate, settings, runOf(x0, settings))
+	if err != nil {
+		return Result{}, err
+	}
+	if err := l.evaluateStart(x0); err != nil {
+		return Result{}, err
+	}
+	return l.run()
+}
+
+func runOf(x0 []float64, settings Settings) bundle.Run {
+	return bundle.Run{
+		Dim: len(x0), Tolerance: settings.Tolerance,
+		ValueNoise: settings.ValueNoise, SubgradientNoise: settings.SubgradientNoise,
+	}
+}
+
+// or fills the zero fields of r from fallback.
+func (r Recipe) or(fallback Recipe) Recipe {
+	if r.Locality == nil {
+		r.Locality = fallback.Locality
+	}
+	if r.Metric == nil {
+		r.Metric = fallback.Metric
+	}
+	if r.Direction == nil {
+		r.Direction = fallback.Direction
+	}
+	if r.Aggregation == nil {
+		r.Aggregation = fallback.Aggregation
+	}
+	if r.Step == nil {
+		r.Step = fallback.Step
+	}
+	if r.Stop == nil {
+		r.Stop = fallback.Stop
+	}
+	if r.Elements == 0 {
+		r.Elements = fallback.Elements
+	}
+	return r
+}
+
+// parts are the states of a recipe's parts in one run.
+type parts struct {
+	metric      metric.State
+	direction   direction.State
+	aggregation aggregation.State
+	step        steprule.State
+	stops       []StopState
+}
+
+// start makes the states, or reports every parameter that is out of range.
+func (r Recipe) start(run bundle.Run) (parts, error) {
+	fields := param.Of("solvers.Recipe")
+	fields.Int("Elements", r.Elements, 0, 3, bundle.MaxElements)
+	err := errors.Join(fields.Err(), r.Locality.Validate())
+	p := parts{
+		metric:      startPart("Metric", r.Metric, run, &err),
+		direction:   startPart("Direction", r.Direction, run, &err),
+		aggregation: startPart("Aggregation", r.Aggregation, run, &err),
+		step:        startPart("Step", r.Step, run, &err),
+	}
+	for _, rule := range r.Stop {
+		p.stops = append(p.stops, startPart("Stop", rule, run, &err))
+	}
+	return p, err
+}
+
+type starter[State comparable] interface {
+	Start(bundle.Run) (State, error)
+}
+
+// startPart starts one part, and adds what goes wrong to errs.
+func startPart[State comparable](field string, part starter[State], run bundle.Run, errs *error) State {
+	var none State
+	if part == nil {
+		*errs = errors.Join(*errs, fmt.Errorf("solvers: %s holds a nil part", field))
+		return none
+	}
+	state, err := part.Start(run)
+	if err != nil {
+		*errs = errors.Join(*errs, fmt.Errorf("solvers: %s: %w", field, err))
+	} else if state == none {
+		*errs = errors.Join(*errs, fmt.Errorf("solvers: %s: %T returned a nil state", field, part))
+	}
+	return state
+}

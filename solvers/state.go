@@ -1,0 +1,171 @@
+package solvers
+
+import (
+	"errors"
+	"math"
+
+	"github.com/bundlekit/bundlekit/aggregation"
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/direction"
+	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/metric"
+	"github.com/bundlekit/bundlekit/steprule"
+)
+
+// loop is the state of one recipe in one run.
+type loop struct {
+	Iteration
+	parts
+	reviser   aggregation.Reviser // the aggregation, if it is one
+	reporters []bundle.Reporter
+	observers []Observer
+
+	gate  *Gate
+	store *bundle.Store
+
+	line    steprule.Line
+	point   []float64 // y
+	maxStep float64
+	tried   bool  // the current search has a trial
+	failure error // what Try has told the current search
+
+	pair      metric.Step
+	fresh     bool // D has had no update since it was reset
+	recovered bool // a step too short to move x has already caused a restart here
+
+	pass kernel.Pass
+	dots [2]float64
+}
+
+func newLoop(recipe Recipe, gate *Gate, settings Settings, run bundle.Run) (*loop, error) {
+	p, err := recipe.start(run)
+	if err != nil {
+		return nil, err
+	}
+	l := &loop{parts: p, gate: gate, observers: settings.Observers, point: run.NewVector()}
+	l.reviser, _ = p.aggregation.(aggregation.Reviser)
+	l.reporters = reporter(reporter(reporter(reporter(nil, p.metric), p.direction), p.aggregation), p.step)
+	l.store = bundle.NewStore(run, recipe.Locality, recipe.Elements, l.reviser != nil)
+	l.Iteration = Iteration{
+		Index: 1, Recipe: &recipe, Run: run, Metric: metric.NewOperator(p.metric, run),
+		X: run.NewVector(), Direction: run.NewVector(), Step: run.NewVector(),
+	}
+	l.line.Try = l.try
+	l.pair.U = run.NewVector()
+	return l, nil
+}
+
+// reporter appends state to list if it has columns to report.
+func reporter[State comparable](list []bundle.Reporter, state State) []bundle.Reporter {
+	if r, ok := any(state).(bundle.Reporter); ok {
+		return append(list, r)
+	}
+	return list
+}
+
+// evaluateStart is Step 0.
+func (l *loop) evaluateStart(x0 []float64) error {
+	f, err := l.gate.Evaluate(x0, l.store.Trial().Subgradient)
+	if err == nil {
+		l.begin(x0, f)
+	}
+	return err
+}
+
+// begin makes x the first centre. Its subgradient is in the store's trial.
+func (l *loop) begin(x []float64, f float64) {
+	copy(l.X, x)
+	l.F = f
+	l.store.Place(l.Step, 0, 0)
+	l.store.MoveCentre(l.Step, 0, 0)
+	l.restart(l.Event)
+}
+
+// run iterates to the end, and tells the observers.
+func (l *loop) run() (Result, error) {
+	err := l.iterate()
+	l.Status = l.gate.statusOf(err)
+	l.Verdict, l.Trial, l.Element, l.Combination = 0, steprule.Trial{}, nil, aggregation.Combination{}
+	if failure := l.notify(); failure != nil && !l.Status.isError() {
+		err = failure
+	}
+	return Result{X: l.X, F: l.F, Iterations: l.Index - 1, Stationarity: l.Stationarity}, err
+}
+
+// restart forgets D and the aggregate, and records why.
+func (l *loop) restart(event string) {
+	l.store.Restart()
+	l.Metric.Reset(l.store.Centre().Subgradient)
+	l.NullSteps, l.fresh, l.Event = 0, true, event
+}
+
+// recoverFrom restarts, once per centre, when steps have become too short to
+// move x. It reports whether it did.
+func (l *loop) recoverFrom(err error) bool {
+	if !errors.Is(err, halt{Stalled}) || l.fresh || l.recovered {
+		return false
+	}
+	l.recovered = true
+	l.restart("restart: the step no longer changes x")
+	return true
+}
+
+// adopt measures the direction itself, since it may come from any part, and
+// reports whether it is fit to follow.
+func (l *loop) adopt(promise direction.Promise) bool {
+	slope, length := l.store.Project(l.Direction)
+	a := l.Aggregate
+	l.Evaluations, l.Slope, l.PredictedDescent = l.gate.evaluations, slope, promise.PredictedDescent
+	l.Stationarity = Stationarity{
+		W: 2*a.Locality - slope, Norm: a.SlopeNorm, Locality: a.Locality, UntiltedNorm: a.Norm, Error: a.Error,
+	}
+	l.line.Length, l.maxStep = length, math.Inf(1)
+	if promise.MaxLength > 0 {
+		l.maxStep = promise.MaxLength / length
+	}
+	if a.SlopeNorm <= negligible {
+		return length <= 1 // There is nothing to descend along; NaN still fails.
+	}
+	return slope < 0 && finite(slope) && finite(length) && promise.PredictedDescent > 0 && finite(promise.PredictedDescent)
+}
+
+// negligible is a length whose square is near underflow.
+const negligible = 1e-140
+
+// formPair describes the step to the metric, while the old centre is at hand.
+func (l *loop) formPair() {
+	e, p := l.Element, &l.pair
+	slope := e.Slope
+	if l.Verdict == steprule.Serious {
+		slope, l.recovered = e.Subgradient, false
+	}
+	l.pass.Combine(p.U, []float64{1, -1}, slope, l.Centre.Subgradient)
+	l.pass.Dot(&l.dots[0], l.Step, p.U)
+	l.pass.Dot(&l.dots[1], p.U, p.U)
+	l.pass.Run()
+	p.S, p.SS, p.SU, p.UU = l.Step, e.Distance*e.Distance, l.dots[0], l.dots[1]
+	p.T, p.Slope, p.Shift, p.PredictedDescent = l.Trial.T, l.Slope, l.Metric.Shift(), l.PredictedDescent
+	p.Change, p.Locality = l.Trial.Value-l.F, e.Locality
+}
+
+func (l *loop) updateMetric() {
+	l.pair.NullSteps, l.pair.Aggregate = l.NullSteps, l.store.Aggregate()
+	l.Metric.Update(&l.pair)
+	l.fresh = false
+}
+
+func (l *loop) notify() error {
+	if len(l.observers) > 0 {
+		l.Evaluations, l.Columns = l.gate.evaluations, l.Columns[:0]
+		for _, r := range l.reporters {
+			l.Columns = r.Report(l.Columns)
+		}
+	}
+	for _, observer := range l.observers {
+		if err := observer.Observe(&l.Iteration); err != nil {
+			return err
+		}
+	}
+	l.Event = ""
+	return nil
+}

@@ -13,6 +13,7 @@ const unlimited = 1 << 30
 type family struct {
 	name           string
 	minDim, maxDim int
+	sizes          []int // the sizes at which it enters the sets
 	build          func(n int) Problem
 }
 
@@ -23,7 +24,7 @@ func (f family) at(n int) Problem {
 }
 
 func catalog() []family {
-	return slices.Concat(paperFamilies, convexFamilies)
+	return slices.Concat(paperFamilies, convexFamilies, classicFamilies(), appliedFamilies)
 }
 
 // Names returns the names that [New] accepts.
@@ -36,8 +37,22 @@ func Names() []string {
 }
 
 // New returns the named problem in n variables. A problem of fixed size also
-// accepts n = 0. Each call returns fresh slices.
+// accepts n = 0. The name may end in the suffixes that [Disguise.Apply] adds.
+// Each call returns fresh slices.
 func New(name string, n int) (Problem, error) {
+	base, suffixes, disguised := strings.Cut(name, "_")
+	p, err := newPlain(base, n)
+	if err != nil || !disguised {
+		return p, err
+	}
+	d, err := parseDisguise("_" + suffixes)
+	if err != nil {
+		return Problem{}, err
+	}
+	return d.Apply(p)
+}
+
+func newPlain(name string, n int) (Problem, error) {
 	families := catalog()
 	i := slices.IndexFunc(families, func(f family) bool { return f.name == name })
 	if i < 0 {

@@ -3,15 +3,17 @@ package problems
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bundlekit/bundlekit/bundle"
 )
 
 var convexFamilies = []family{
-	{"maxq", 1, unlimited, newMaxNorm(maxq)},
-	{"mxhilb", 1, unlimited, newMxhilb},
-	{"chained-lq", 2, unlimited, newChainedLQ},
-	{"cb3-1", 2, unlimited, newChainedCB3(cb3SumOfMax)},
-	{"cb3-2", 2, unlimited, newChainedCB3(cb3MaxOfSums)},
+	{"maxq", 1, unlimited, standardSizes, newMaxNorm(maxq)},
+	{"mxhilb", 1, unlimited, standardSizes, newMxhilb},
+	{"chained-lq", 2, unlimited, standardSizes, newChainedLQ},
+	{"cb3-1", 2, unlimited, standardSizes, newChainedCB3(cb3SumOfMax)},
+	{"cb3-2", 2, unlimited, standardSizes, newChainedCB3(cb3MaxOfSums)},
 }
 
 // newMaxNorm builds a convex function of max_i |x_i| with the minimum f(0) = 0.
@@ -32,6 +34,29 @@ func maxq(x, g []float64) float64 {
 	i := largestMagnitude(x)
 	g[i] = 2 * x[i]
 	return x[i] * x[i]
+}
+
+// maxl is max_i |x_i|.
+func maxl(x, g []float64) float64 {
+	i := largestMagnitude(x)
+	g[i] = sign(x[i])
+	return math.Abs(x[i])
+}
+
+// newGoffin builds n·max_i x_i − Σ x_i.
+func newGoffin(n int) Problem {
+	f := func(x, g []float64) float64 {
+		i := floats.MaxIdx(x)
+		floats.AddConst(-1, g)
+		g[i] += float64(n)
+		sum := 0.0
+		for _, v := range x {
+			sum += x[i] - v
+		}
+		return sum
+	}
+	start := tabulate(n, func(i int) float64 { return float64(i) - float64(n-1)/2 })
+	return Problem{Oracle: bundle.Func(f), Start: start, Minimizer: make([]float64, n), Convex: true}
 }
 
 func newChainedLQ(n int) Problem {

@@ -3,7 +3,6 @@ package problems
 import (
 	"math"
 	"math/bits"
-	"sync"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/dsp/fourier"
@@ -41,6 +40,21 @@ func newMxhilb(n int) Problem {
 	return Problem{Oracle: bundle.Func(f), Start: cycle(n, 1), Minimizer: make([]float64, n), Convex: true}
 }
 
+// newL1hilb builds Σ_i |Σ_j x_j/(i + j − 1)|.
+func newL1hilb(n int) Problem {
+	h := newHilbert(n)
+	f := func(x, g []float64) float64 {
+		sum := 0.0
+		for i := range x {
+			product := floats.Dot(h.row(i), x)
+			sum += math.Abs(product)
+			floats.AddScaled(g, sign(product), h.row(i))
+		}
+		return sum
+	}
+	return Problem{Oracle: bundle.Func(f), Start: cycle(n, 1), Minimizer: make([]float64, n), Convex: true}
+}
+
 // largestRow returns the index of the entry of Hx of largest magnitude.
 func (h hilbert) largestRow(x, scratch []float64) int {
 	for i := range scratch {
@@ -58,16 +72,16 @@ func (h hilbert) largestRowByTransform() func(x, scratch []float64) int {
 		spectrum []complex128
 	}
 	size := 1 << bits.Len(uint(len(h)-1))
-	pool := &sync.Pool{New: func() any {
+	pool := newPool(func() *workspace {
 		return &workspace{fourier.NewFFT(size), make([]float64, size), make([]complex128, size/2+1)}
-	}}
+	})
 	padded := make([]float64, size)
 	floats.ScaleTo(padded[:len(h)], 1/float64(size), h)
 	kernel := fourier.NewFFT(size).Coefficients(nil, padded)
 
 	return func(x, _ []float64) int {
-		w := pool.Get().(*workspace)
-		defer pool.Put(w)
+		w := pool.get()
+		defer pool.put(w)
 		n := len(x)
 		for i, v := range x {
 			w.signal[n-1-i] = v

@@ -41,10 +41,7 @@ func newMifflin2(n int) Problem {
 		mifflinChain(x[:2], 0)
 		mifflinChain(x[2:n-1], mifflinInside)
 	}
-	return Problem{
-		Oracle: bundle.Func(mifflin2), Start: cycle(n, -1),
-		Best: mifflin2(x, make([]float64, n)), Minimizer: x, Convex: true,
-	}
+	return convexWithMinimizer(bundle.Func(mifflin2), cycle(n, -1), x)
 }
 
 // mifflinChain solves the optimality conditions for a run of variables whose

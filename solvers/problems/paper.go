@@ -10,16 +10,16 @@ import (
 
 // paperFamilies are f1 to f10 of the paper, in its order.
 var paperFamilies = []family{
-	{"active-faces", 1, unlimited, zeroAtOrigin(activeFaces, 1)},
-	{"brown2", 2, unlimited, zeroAtOrigin(brown2, -1, 1)},
-	{"mifflin2", 2, unlimited, newMifflin2},
-	{"crescent1", 2, unlimited, zeroAtOrigin(crescent1, -1.5, 2)},
-	{"crescent2", 2, unlimited, zeroAtOrigin(crescent2, -1.5, 2)},
-	{"ferrier1", 1, unlimited, newFerrier(ferrier1)},
-	{"ferrier2", 1, unlimited, newFerrier(ferrier2)},
-	{"ferrier3", 1, unlimited, newFerrier(ferrier3)},
-	{"ferrier4", 1, unlimited, newFerrier(ferrier4)},
-	{"ferrier5", 1, unlimited, newFerrier(ferrier5)},
+	{"active-faces", 1, unlimited, standardSizes, zeroAtOrigin(activeFaces, 1)},
+	{"brown2", 2, unlimited, standardSizes, zeroAtOrigin(brown2, -1, 1)},
+	{"mifflin2", 2, unlimited, standardSizes, newMifflin2},
+	{"crescent1", 2, unlimited, standardSizes, zeroAtOrigin(crescent1, -1.5, 2)},
+	{"crescent2", 2, unlimited, standardSizes, zeroAtOrigin(crescent2, -1.5, 2)},
+	{"ferrier1", 1, unlimited, standardSizes, newFerrier(ferrier1)},
+	{"ferrier2", 1, unlimited, standardSizes, newFerrier(ferrier2)},
+	{"ferrier3", 1, unlimited, standardSizes, newFerrier(ferrier3)},
+	{"ferrier4", 1, unlimited, standardSizes, newFerrier(ferrier4)},
+	{"ferrier5", 1, unlimited, standardSizes, newFerrier(ferrier5)},
 }
 
 // zeroAtOrigin builds a problem with the minimum f(0) = 0, whose start repeats

@@ -1,6 +1,7 @@
 package problems
 
 import (
+	"context"
 	"math"
 
 	"github.com/bundlekit/bundlekit/bundle"
@@ -16,7 +17,8 @@ type Problem struct {
 	Oracle bundle.Oracle
 	// Start is the standard starting point.
 	Start []float64
-	// Best is the optimal value f*, or NaN if it is unknown.
+	// Best is the optimal value f*, or NaN if it is unknown. For the nonconvex
+	// classics it is the published minimum, which may be only a local one.
 	Best float64
 	// Minimizer is a point where f is Best, or nil if none is known.
 	Minimizer []float64
@@ -42,4 +44,17 @@ func (p Problem) errorUnit() float64 {
 		return p.ErrorUnit
 	}
 	return 1 + math.Abs(p.Best)
+}
+
+// withMinimizer returns the problem whose Best is the value at the minimizer of
+// a built-in oracle.
+func withMinimizer(oracle bundle.Oracle, start, minimizer []float64) Problem {
+	best, _ := oracle.Evaluate(context.Background(), minimizer, make([]float64, len(start))) // cannot fail
+	return Problem{Oracle: oracle, Start: start, Best: best, Minimizer: minimizer}
+}
+
+func convexWithMinimizer(oracle bundle.Oracle, start, minimizer []float64) Problem {
+	p := withMinimizer(oracle, start, minimizer)
+	p.Convex = true
+	return p
 }

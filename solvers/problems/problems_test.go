@@ -109,8 +109,9 @@ func TestConvexProblemsLieAboveTheirCutsAlsoAtKinks(t *testing.T) {
 			points = append(points, x)
 		}
 		for _, x := range points[:3] {
-			_, g := evaluate(t, p, x)
-			require.False(t, floats.HasNaN(g), "at %v", x)
+			if f, g := evaluate(t, p, x); f < math.Inf(1) { // some fits divide by zero at the origin
+				require.False(t, floats.HasNaN(g), "at %v", x)
+			}
 		}
 		if !p.Convex {
 			return
@@ -133,6 +134,8 @@ func TestNewRefusesBadArguments(t *testing.T) {
 	require.ErrorContains(t, err, "mifflin2")
 	_, err = problems.New("brown2", 1)
 	assert.ErrorContains(t, err, "brown2 needs n ≥ 2, got 1")
+	_, err = problems.New("shor", 4)
+	assert.ErrorContains(t, err, "shor has 5 variables, got n = 4")
 	_, err = problems.New("maxq", math.MaxInt)
 	assert.ErrorContains(t, err, "maxq needs n ≤")
 }

@@ -1,0 +1,201 @@
+package compare
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/bundlekit/bundlekit/internal/table"
+)
+
+// field is a column of a results table: its names, ours first, and how to read a cell.
+type field struct {
+	names    []string
+	required bool
+	read     func(r *Row, c table.Column, i int) error
+}
+
+// fields are read in this order, so a wrong format is found before its effects.
+var fields = []field{
+	{names: []string{"format"}, read: readFormat},
+	{names: []string{"method", "solver", "peer", "algorithm"}, required: true, read: nameCell(func(r *Row) *string { return &r.Method })},
+	{names: []string{"problem"}, required: true, read: nameCell(func(r *Row) *string { return &r.Problem })},
+	{names: []string{"n", "dim", "dimension"}, required: true, read: readDimension},
+	{names: []string{"noise"}, read: readNoise},
+	{names: []string{"level", "q", "noise_level"}, read: readLevel},
+	{names: []string{"declared"}, read: readDeclared},
+	{names: []string{"seed"}, read: readSeed},
+	{names: []string{"status"}, read: textCell(func(r *Row) *string { return &r.Status })},
+	{names: []string{"f", "f_true_final", "f_true", "f_final"}, required: true, read: readValue},
+	{names: []string{"f_noisy"}, read: numberCell(func(r *Row) *float64 { return &r.NoisyF }, math.Inf(-1))},
+	{names: []string{"f_best", "f_star", "f_opt"}, read: numberCell(func(r *Row) *float64 { return &r.Best }, math.Inf(-1))},
+	{names: []string{"error_unit"}, read: numberCell(func(r *Row) *float64 { return &r.ErrorUnit }, 0)},
+	{names: []string{"evaluations", "evals", "nfev"}, required: true, read: readEvaluations},
+	{names: []string{"evals_to_1e-3"}, read: reachedBy(Coarse)},
+	{names: []string{"evals_to_1e-5"}, read: reachedBy(Fine)},
+	{names: []string{"seconds"}, read: numberCell(func(r *Row) *float64 { return &r.Seconds }, 0)},
+	{names: []string{"oracle_seconds"}, read: numberCell(func(r *Row) *float64 { return &r.OracleSeconds }, 0)},
+	{names: []string{"solver_seconds"}, read: numberCell(func(r *Row) *float64 { return &r.SolverSeconds }, 0)},
+	{names: []string{"progress"}, read: readProgress},
+	{names: []string{"message"}, read: textCell(func(r *Row) *string { return &r.Message })},
+	{names: []string{"experiment"}, read: textCell(func(r *Row) *string { return &r.Experiment })},
+}
+
+// decodeRows reads our results or another solver's, and gives each row's line.
+func decodeRows(data []byte, path string) (rows Results, lines []int, err error) {
+	t, err := table.Parse(data, path, "problem", "evaluations")
+	if err != nil {
+		return nil, nil, err
+	}
+	if t.Len() > MaxRuns {
+		return nil, nil, fmt.Errorf("%s has %d rows, and the limit is %d", path, t.Len(), MaxRuns)
+	}
+	var readers []func(*Row, int) error
+	for _, f := range fields {
+		if !f.required && !t.Has(f.names...) {
+			continue
+		}
+		column, err := t.Column(f.names...)
+		if err != nil {
+			return nil, nil, err
+		}
+		readers = append(readers, func(r *Row, i int) error { return f.read(r, column, i) })
+	}
+	for i := range t.Len() {
+		row := blankRow(Key{})
+		for _, read := range readers {
+			if err := read(&row, i); err != nil {
+				return nil, nil, err
+			}
+		}
+		rows, lines = append(rows, row), append(lines, t.Line(i))
+	}
+	return rows, lines, nil
+}
+
+func readFormat(_ *Row, c table.Column, i int) error {
+	return at(c, i, checkFormat(c.Text(i)))
+}
+
+// at places an error, if there is one, at a cell.
+func at(c table.Column, i int, err error) error {
+	if err == nil {
+		return nil
+	}
+	return c.Errorf(i, "%v", err)
+}
+
+func nameCell(place func(*Row) *string) func(*Row, table.Column, int) error {
+	return func(r *Row, c table.Column, i int) error {
+		*place(r) = oneLine(c.Text(i))
+		return at(c, i, checkName(*place(r)))
+	}
+}
+
+func textCell(place func(*Row) *string) func(*Row, table.Column, int) error {
+	return func(r *Row, c table.Column, i int) error {
+		*place(r) = brief(c.Text(i), maxMessageBytes)
+		return nil
+	}
+}
+
+// numberCell reads a finite number that may be left out.
+func numberCell(place func(*Row) *float64, least float64) func(*Row, table.Column, int) error {
+	return func(r *Row, c table.Column, i int) (err error) {
+		if absent(c, i) {
+			return nil
+		}
+		if *place(r), err = c.Finite(i); err == nil && *place(r) < least {
+			return c.Errorf(i, "%g is below %g", *place(r), least)
+		}
+		return err
+	}
+}
+
+func absent(c table.Column, i int) bool { return c.Missing(i) || strings.EqualFold(c.Text(i), "nan") }
+
+func readDimension(r *Row, c table.Column, i int) (err error) {
+	if r.N, err = c.Count(i); err == nil && r.N == 0 {
+		return c.Errorf(i, "a problem has at least one variable")
+	}
+	return err
+}
+
+func readNoise(r *Row, c table.Column, i int) error {
+	if r.Condition.Noise = noiseName(oneLine(c.Text(i))); r.Condition.Noise == "" {
+		return nil
+	}
+	return at(c, i, checkName(r.Condition.Noise))
+}
+
+func readLevel(r *Row, c table.Column, i int) error {
+	if r.Condition.Noise != "" && absent(c, i) {
+		return c.Errorf(i, "the level of the noise is missing")
+	}
+	err := numberCell(func(r *Row) *float64 { return &r.Condition.Level }, 0)(r, c, i)
+	if err == nil && r.Condition.Noise == "" && r.Condition.Level > 0 {
+		return c.Errorf(i, "a level of %g needs the name of the model in a column \"noise\"", r.Condition.Level)
+	}
+	return err
+}
+
+func readDeclared(r *Row, c table.Column, i int) error {
+	switch strings.ToLower(c.Text(i)) {
+	case "true", "yes", "1":
+		r.Condition.Declared = r.Condition.Noise != ""
+	case "false", "no", "0", "":
+	default:
+		return c.Errorf(i, "%q is neither true nor false", brief(c.Text(i), maxNameBytes))
+	}
+	return nil
+}
+
+func readSeed(r *Row, c table.Column, i int) (err error) {
+	if r.Condition.Noise != "" || !absent(c, i) {
+		r.Seed, err = c.Count(i)
+	}
+	return err
+}
+
+func readValue(r *Row, c table.Column, i int) (err error) {
+	r.F, err = c.Number(i)
+	return err
+}
+
+func readEvaluations(r *Row, c table.Column, i int) (err error) {
+	r.Evaluations, err = c.Count(i)
+	return err
+}
+
+func reachedBy(t Target) func(*Row, table.Column, int) error {
+	return func(r *Row, c table.Column, i int) (err error) {
+		value, _ := c.Number(i)
+		switch {
+		case strings.EqualFold(c.Text(i), unknown):
+			r.Reached[t] = -1
+		case absent(c, i) || value == -1 || math.IsInf(value, 1):
+			r.Reached[t] = 0
+		default:
+			r.Reached[t], err = c.Count(i)
+		}
+		return err
+	}
+}
+
+func readProgress(r *Row, c table.Column, i int) error {
+	if r.Progress = nil; c.Missing(i) {
+		return nil
+	}
+	last := 0
+	for item := range strings.FieldsSeq(c.Text(i)) {
+		count, value, _ := strings.Cut(item, "=")
+		evaluation, badCount := strconv.Atoi(count)
+		f, badValue := strconv.ParseFloat(value, 64)
+		if badCount != nil || badValue != nil || !isFinite(f) || evaluation <= last || evaluation > r.Evaluations {
+			return c.Errorf(i, "%q is not the next evaluation=value of the run", brief(item, maxNameBytes))
+		}
+		r.Progress, last = append(r.Progress, Sample{evaluation, f}), evaluation
+	}
+	return nil
+}

@@ -1,0 +1,94 @@
+package compare
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/bundlekit/bundlekit/solvers/problems"
+)
+
+// describe writes a configuration value as text that is the same in every
+// process. Zero fields are left out, so that a new field changes no description.
+func describe[T any](value T) string {
+	return shorten(describeValue(reflect.ValueOf(&value).Elem(), false, 0))
+}
+
+func shorten(text string) string {
+	const longest = 1000
+	if len(text) <= longest {
+		return text
+	}
+	return brief(text, longest) + " " + digest([]byte(text))
+}
+
+// describeValue skips unexported fields behind a pointer (shared is then true),
+// which is where counters and caches live.
+func describeValue(v reflect.Value, shared bool, depth int) string {
+	const deepest = 12 // ends cycles
+	if !v.IsValid() || depth > deepest {
+		return "nil"
+	}
+	inner := func(v reflect.Value) string { return describeValue(v, shared, depth+1) }
+	var items []string
+	switch v.Kind() {
+	case reflect.Interface:
+		return describeValue(v.Elem(), shared, depth)
+	case reflect.Pointer:
+		if v.Elem().Kind() != reflect.Struct {
+			return v.Type().String()
+		}
+		return describeValue(v.Elem(), true, depth+1)
+	case reflect.Func, reflect.Chan, reflect.UnsafePointer:
+		return v.Type().String()
+	case reflect.Struct:
+		for field, value := range v.Fields() {
+			if !value.IsZero() && (field.IsExported() || !shared) {
+				items = append(items, field.Name+": "+inner(value))
+			}
+		}
+	case reflect.Slice, reflect.Array:
+		for i := range v.Len() {
+			items = append(items, inner(v.Index(i)))
+		}
+	case reflect.Map:
+		for entry := v.MapRange(); entry.Next(); {
+			items = append(items, inner(entry.Key())+": "+inner(entry.Value()))
+		}
+		slices.Sort(items)
+	default:
+		if v.Type().PkgPath() != "" {
+			return fmt.Sprintf("%v(%#v)", v.Type(), v)
+		}
+		return fmt.Sprintf("%#v", v)
+	}
+	return v.Type().String() + "{" + strings.Join(items, ", ") + "}"
+}
+
+// describeMethod covers every dimension at which the method will run.
+func describeMethod(m Method, on []problems.Problem) string {
+	if m.ForDim == nil {
+		return describe(m.Solver)
+	}
+	at := func(n int) (text string) {
+		defer func() { _ = recover() }() // the runs at this size will report it
+		return fmt.Sprintf("n=%d: %s", n, describe(m.ForDim(n)))
+	}
+	var items []string
+	for _, n := range distinct(on, problems.Problem.Dim) {
+		items = append(items, at(n))
+	}
+	return shorten(strings.Join(items, "; "))
+}
+
+// digestProblem covers the best value and a sample of the start. It rounds them,
+// because the last digits may depend on the processor.
+func digestProblem(p problems.Problem) string {
+	const samples = 1000
+	text := fmt.Appendf(nil, "%.8g %.8g", p.Best, p.ErrorUnit)
+	for i := 0; i < p.Dim(); i += 1 + p.Dim()/samples {
+		text = fmt.Appendf(text, " %.6g", p.Start[i])
+	}
+	return digest(text)
+}

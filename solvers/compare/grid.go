@@ -1,0 +1,196 @@
+package compare
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/bundlekit/bundlekit/noise"
+	"github.com/bundlekit/bundlekit/solvers"
+	"github.com/bundlekit/bundlekit/solvers/problems"
+)
+
+// MaxRuns is the size of the largest grid, and of the largest set of results.
+const MaxRuns = 200_000
+
+// Grid is an experiment: every method on every problem, under every noise, with
+// every seed. Names may hold any text that fits on one line, up to 200 bytes.
+type Grid struct {
+	Methods []Method
+	// Problems are shared by concurrent runs, so their oracles must allow that.
+	Problems []problems.Problem
+	// Noise lists the conditions to run under. Empty means exact oracles only.
+	Noise []Noise
+	// Seeds is how many times each noisy run is made; default 1. A run without
+	// noise is made once.
+	Seeds int
+	// Tolerance and MaxEvaluations are those of [solvers.Settings].
+	Tolerance      float64
+	MaxEvaluations int
+	// NoiseTolerance raises a run's tolerance to its noise level: max(ε, q̄).
+	NoiseTolerance bool
+	// TimeLimit bounds the wall time of each run; default none. The rows of runs
+	// that reach it depend on the machine.
+	TimeLimit time.Duration
+}
+
+// Method is a solver with the name that stands for it in the results.
+type Method struct {
+	Name   string
+	Solver solvers.Method
+	// ForDim replaces Solver for a method whose parameters depend on the dimension.
+	ForDim func(n int) solvers.Method
+	// ExactOnly leaves the method out of the runs with noise.
+	ExactOnly bool
+}
+
+// For returns the solver for a problem in n variables.
+func (m Method) For(n int) solvers.Method {
+	if m.ForDim != nil {
+		return m.ForDim(n)
+	}
+	return m.Solver
+}
+
+// WithBaselines returns InexactLMBM, LMBM and ProximalBundle at their defaults,
+// followed by the given method.
+func WithBaselines(name string, method solvers.Method) []Method {
+	return []Method{
+		{Name: "inexact-lmbm", Solver: solvers.InexactLMBM{}},
+		{Name: "lmbm", Solver: solvers.LMBM{}},
+		{Name: "proximal-bundle", Solver: solvers.ProximalBundle{}},
+		{Name: name, Solver: method},
+	}
+}
+
+// Noise is one condition of a grid. The zero value means exact oracles.
+type Noise struct {
+	// Name is shared by all levels of one model.
+	Name  string
+	Model noise.Model
+	// Level is q̄, the model's place on the axis of noise levels. The default is
+	// the larger of its bounds.
+	Level float64
+	// Declared passes the model's bounds to the methods in their settings.
+	Declared bool
+}
+
+func (n Noise) condition() Condition {
+	if n.Model == nil || n.Model == (noise.N0{}) {
+		return Condition{}
+	}
+	c := Condition{Noise: noiseName(n.Name), Level: n.Level, Declared: n.Declared}
+	if bounds, known := n.Model.Bounds(); known && c.Level == 0 {
+		c.Level = max(bounds.Value, bounds.Subgradient)
+	}
+	return c
+}
+
+// defaultTolerance is that of solvers.Settings, which max(ε, q̄) needs to know.
+const defaultTolerance = 1e-5
+
+// withDefaults leaves MaxEvaluations to the solvers.
+func (g Grid) withDefaults() Grid {
+	if len(g.Noise) == 0 {
+		g.Noise = []Noise{{}}
+	}
+	if g.Seeds == 0 {
+		g.Seeds = 1
+	}
+	if g.Tolerance == 0 {
+		g.Tolerance = defaultTolerance
+	}
+	return g
+}
+
+func (g Grid) settings(n Noise) solvers.Settings {
+	s := solvers.Settings{Tolerance: g.Tolerance, MaxEvaluations: g.MaxEvaluations}
+	c := n.condition()
+	if g.NoiseTolerance {
+		s.Tolerance = max(s.Tolerance, c.Level)
+	}
+	if c.Declared {
+		bounds, _ := n.Model.Bounds()
+		s.ValueNoise, s.SubgradientNoise = bounds.Value, bounds.Subgradient
+	}
+	return s
+}
+
+func (g Grid) validate() error {
+	switch {
+	case len(g.Methods) == 0:
+		return errors.New("the grid has no methods")
+	case len(g.Problems) == 0:
+		return errors.New("the grid has no problems")
+	case g.Seeds < 0 || g.Seeds > MaxRuns:
+		return fmt.Errorf("the number of seeds is %d, and must be from 1 to the limit of %d", g.Seeds, MaxRuns)
+	case !isSize(g.Tolerance):
+		return fmt.Errorf("the tolerance is %g, and must be positive and finite", g.Tolerance)
+	case g.MaxEvaluations < 0:
+		return fmt.Errorf("the evaluation limit is %d, and must be positive", g.MaxEvaluations)
+	case g.TimeLimit < 0:
+		return fmt.Errorf("the time limit is %v, and must be positive", g.TimeLimit)
+	}
+	if err := checkEach("method", g.Methods, Method.check); err != nil {
+		return err
+	}
+	if err := checkEach("problem", g.Problems, checkProblem); err != nil {
+		return err
+	}
+	return checkEach("noise", g.Noise, Noise.check)
+}
+
+// checkEach checks every item, and that no two have the same label.
+func checkEach[T any](kind string, items []T, check func(T) (label string, err error)) error {
+	seen := map[string]bool{}
+	for _, item := range items {
+		label, err := check(item)
+		if err != nil {
+			return fmt.Errorf("%s %q: %w", kind, label, err)
+		}
+		if seen[label] {
+			return fmt.Errorf("%s %q is in the grid twice", kind, label)
+		}
+		seen[label] = true
+	}
+	return nil
+}
+
+func (m Method) check() (string, error) {
+	if (m.Solver == nil) == (m.ForDim == nil) {
+		return m.Name, errors.New("set exactly one of Solver and ForDim")
+	}
+	return m.Name, checkName(m.Name)
+}
+
+func checkProblem(p problems.Problem) (string, error) {
+	label := instance{p.Name, p.Dim()}.String()
+	switch {
+	case p.Oracle == nil || p.Dim() == 0:
+		return label, errors.New("it needs an Oracle and a Start")
+	case math.IsInf(p.Best, 0) || !isSize(p.ErrorUnit):
+		return label, errors.New("its Best must be finite or NaN, and its ErrorUnit finite and not negative")
+	}
+	return label, checkName(p.Name)
+}
+
+func (n Noise) check() (string, error) {
+	c := n.condition()
+	switch {
+	case n.Model == nil && noiseName(n.Name) != "":
+		return n.Name, errors.New("it has no Model")
+	case n.Model == nil || n.Model == (noise.N0{}):
+		return c.String(), nil
+	case c.Noise == "":
+		return n.Name, errors.New("a noise model needs a Name, and not one that means exact")
+	case !isSize(c.Level):
+		return c.String(), errors.New("the level must be finite and not negative")
+	}
+	if _, known := n.Model.Bounds(); n.Declared && !known {
+		return c.String(), errors.New("the model has no bounds to declare")
+	}
+	return c.String(), checkName(n.Name)
+}
+
+func isSize(v float64) bool { return v >= 0 && !math.IsInf(v, 0) }

@@ -1,0 +1,238 @@
+package compare
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/table"
+	"github.com/bundlekit/bundlekit/solvers/problems"
+)
+
+// MergedFile is the name under which merged rows are saved beside a report.
+const MergedFile = "merged.csv"
+
+// Merged is the rows of several files, and what is wrong with them as a whole.
+type Merged struct {
+	// Results has each run once. Ours are in the order of their grid.
+	Results Results
+	// Missing lists the runs that a grid plans and no file has.
+	Missing []Key
+	// Duplicates lists the rows that were left out because their run came before.
+	Duplicates []Duplicate
+	// Notes are other things that a reader of the results should know.
+	Notes []string
+}
+
+// Duplicate is a second row of one run.
+type Duplicate struct {
+	Key
+	// Kept and Dropped give the file and line of the two rows.
+	Kept, Dropped string
+	// Differs reports whether they differ in more than their times.
+	Differs bool
+}
+
+// Load reads and merges results. A path is a folder written by [Run], or one
+// table of ours or another solver's. Rows without f* take it from the problem of
+// that name and size among known, or else in package problems.
+func Load(paths []string, known ...problems.Problem) (Merged, error) {
+	m := merger{origins: map[Key]origin{}}
+	for _, path := range paths {
+		if err := m.addPath(path); err != nil {
+			return Merged{}, err
+		}
+	}
+	if len(m.Results) == 0 {
+		return Merged{}, fmt.Errorf("no finished runs in %q", paths)
+	}
+	m.followPlans()
+	m.findBest(known)
+	return m.Merged, nil
+}
+
+type merger struct {
+	Merged
+	origins map[Key]origin
+	plans   []plan
+}
+
+// origin says where a kept row came from, and where it is in Results.
+type origin struct {
+	place string
+	index int
+}
+
+var resultName = regexp.MustCompile(`^results(-\d+-of-\d+)?\.csv$`)
+
+func resultFiles(dir string) ([]string, error) {
+	entries, err := os.ReadDir(dir)
+	var paths []string
+	for _, entry := range entries {
+		if resultName.MatchString(entry.Name()) {
+			paths = append(paths, filepath.Join(dir, entry.Name()))
+		}
+	}
+	return paths, err
+}
+
+func (m *merger) addPath(path string) error {
+	info, err := os.Stat(path)
+	if err != nil {
+		return err
+	}
+	dir, files := filepath.Dir(path), []string{path}
+	if info.IsDir() {
+		dir = path
+		if files, err = resultFiles(dir); err != nil {
+			return err
+		}
+	}
+	p, planErr := readPlan(dir)
+	if len(files) == 0 && planErr != nil {
+		files = []string{filepath.Join(dir, MergedFile)}
+		if _, err := os.Stat(files[0]); err != nil {
+			return fmt.Errorf("%s holds no results.csv and no shards; name other tables one by one", dir)
+		}
+	}
+	planned := info.IsDir()
+	for _, file := range files {
+		rows, err := m.addFile(file, info.IsDir() && planErr == nil)
+		if err != nil {
+			return err
+		}
+		planned = planned || slices.ContainsFunc(rows, func(r Row) bool { return r.Experiment == p.ID })
+	}
+	switch {
+	case planErr == nil && planned:
+		m.plans = append(m.plans, p)
+	case planErr != nil && info.IsDir() && !errors.Is(planErr, os.ErrNotExist):
+		m.Notes = append(m.Notes, planErr.Error())
+	}
+	return nil
+}
+
+// addFile allows for a journal that was killed, or is being written, in the
+// middle of its header or of a row.
+func (m *merger) addFile(path string, journal bool) (Results, error) {
+	data, err := table.Load(path)
+	if err != nil || journal && bytes.HasPrefix([]byte(headerLine), data) {
+		return nil, err
+	}
+	whole := bytes.LastIndexByte(data, '\n') + 1
+	if tail := bytes.TrimSpace(data[whole:]); bytes.HasPrefix(data, []byte(headerLine)) && len(tail) > 0 && !rowEnd.Match(tail) {
+		data = data[:whole]
+		m.Notes = append(m.Notes, fmt.Sprintf("%s: line %d is cut short, and was left out", path, 1+bytes.Count(data, []byte("\n"))))
+	}
+	rows, lines, err := decodeRows(data, path)
+	for i, row := range rows {
+		if err := m.addRow(row, fmt.Sprintf("%s line %d", path, lines[i])); err != nil {
+			return nil, err
+		}
+	}
+	return rows, err
+}
+
+var rowEnd = regexp.MustCompile(`,"?v\d+"?$`)
+
+func (m *merger) addRow(row Row, place string) error {
+	if len(m.Results)+len(m.Duplicates) >= 2*MaxRuns || len(m.Results) > MaxRuns {
+		return fmt.Errorf("%s: the files pass the limit of %d runs", place, MaxRuns)
+	}
+	first, seen := m.origins[row.Key]
+	if !seen {
+		m.origins[row.Key] = origin{place, len(m.Results)}
+		m.Results = append(m.Results, row)
+		return nil
+	}
+	kept := m.Results[first.index]
+	differs := !sameOutcome(kept, row)
+	if differs && kept.Experiment != row.Experiment && kept.Experiment != "" && row.Experiment != "" {
+		return fmt.Errorf("%s and %s come from different experiments and disagree on %v; report them apart, or name the methods apart", first.place, place, row.Key)
+	}
+	m.Duplicates = append(m.Duplicates, Duplicate{row.Key, first.place, place, differs})
+	return nil
+}
+
+// followPlans finds the missing runs, and puts planned rows first, in order.
+func (m *merger) followPlans() {
+	rank, checked := map[Key]int{}, map[string]bool{"": true}
+	for _, p := range m.plans {
+		if checked[p.ID] {
+			continue
+		}
+		checked[p.ID] = true
+		for _, s := range p.slots() {
+			if rank[s.key] != 0 {
+				continue
+			}
+			rank[s.key] = len(rank) + 1
+			if _, found := m.origins[s.key]; !found {
+				m.Missing = append(m.Missing, s.key)
+			}
+		}
+	}
+	slices.SortStableFunc(m.Results, func(a, b Row) int {
+		return cmp.Compare(cmp.Or(rank[a.Key], math.MaxInt), cmp.Or(rank[b.Key], math.MaxInt))
+	})
+	experiments := slices.DeleteFunc(distinct(m.Results, func(r Row) string { return r.Experiment }), func(id string) bool { return id == "" })
+	if len(experiments) > 1 {
+		m.Notes = append(m.Notes, fmt.Sprintf("the rows come from %d experiments, whose settings may differ", len(experiments)))
+	}
+	if slices.ContainsFunc(experiments, func(id string) bool { return !checked[id] }) {
+		m.Notes = append(m.Notes, "some rows have no "+planFile+" beside them, so their missing runs cannot be named")
+	}
+}
+
+// findBest gives rows the f* that they lack.
+func (m *merger) findBest(known []problems.Problem) {
+	references := map[instance]problems.Problem{}
+	for _, p := range known {
+		references[instance{p.Name, p.Dim()}] = problems.Problem{Best: p.Best, ErrorUnit: p.ErrorUnit}
+	}
+	for _, r := range m.Results {
+		if !math.IsNaN(r.Best) {
+			references[r.instance()] = problems.Problem{Best: r.Best, ErrorUnit: r.ErrorUnit}
+		}
+	}
+	variables := 50_000_000 // making a problem takes memory and time in proportion to n
+	for i := range m.Results {
+		r := &m.Results[i]
+		if !math.IsNaN(r.Best) || r.Experiment != "" {
+			continue
+		}
+		reference, found := references[r.instance()]
+		if !found {
+			reference.Best = math.NaN()
+			if r.N <= variables {
+				if p, err := problems.New(r.Problem, r.N); err == nil {
+					reference.Best, reference.ErrorUnit, variables = p.Best, p.ErrorUnit, variables-r.N
+				}
+			}
+			references[r.instance()] = reference
+		}
+		r.Best, r.ErrorUnit = reference.Best, reference.ErrorUnit
+	}
+}
+
+// Faults returns one line for each missing run and each duplicate.
+func (m Merged) Faults() []string {
+	var lines []string
+	for _, key := range m.Missing {
+		lines = append(lines, "missing run: "+oneLine(key.String()))
+	}
+	for _, d := range m.Duplicates {
+		outcome := "the same"
+		if d.Differs {
+			outcome = "a different"
+		}
+		lines = append(lines, fmt.Sprintf("duplicate run: %v; kept %s, dropped %s with %s outcome", d.Key, d.Kept, d.Dropped, outcome))
+	}
+	return lines
+}

@@ -1,0 +1,161 @@
+package compare
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/bundlekit/bundlekit/solvers/problems"
+)
+
+// Condition is the noise that a run was made under. The zero value is none.
+type Condition struct {
+	Noise    string
+	Level    float64
+	Declared bool
+}
+
+// String returns, for example, "exact" or "N1 0.01 declared".
+func (c Condition) String() string {
+	if c.Noise == "" {
+		return "exact"
+	}
+	text := fmt.Sprintf("%s %g", c.Noise, c.Level)
+	if c.Declared {
+		text += " declared"
+	}
+	return text
+}
+
+// Key identifies a run.
+type Key struct {
+	Method    string
+	Problem   string
+	N         int
+	Condition Condition
+	Seed      int // from 1 under noise; 0 otherwise
+}
+
+// String names the run.
+func (k Key) String() string {
+	text := fmt.Sprintf("%s on %v", k.Method, k.instance())
+	if k.Condition != (Condition{}) || k.Seed != 0 {
+		text += fmt.Sprintf(", %v, seed %d", k.Condition, k.Seed)
+	}
+	return text
+}
+
+// NoiseSeed returns the seed of the run's noise model. It follows from the
+// problem, n, the noise's name and level, and Seed. Method and Declared are left
+// out, so that the runs which get compared meet the same random numbers.
+func (k Key) NoiseSeed() uint64 {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%s\n%d\n%s\n%g\n%d", k.Problem, k.N, k.Condition.Noise, k.Condition.Level, k.Seed))
+	return binary.BigEndian.Uint64(sum[:])
+}
+
+// instance is a problem at one size.
+type instance struct {
+	problem string
+	n       int
+}
+
+func (k Key) instance() instance { return instance{k.Problem, k.N} }
+
+func (i instance) String() string { return fmt.Sprintf("%s n=%d", i.problem, i.n) }
+
+// task is the key without its method: what the methods are compared on.
+func (k Key) task() Key {
+	k.Method = ""
+	return k
+}
+
+// The statuses of runs that did not end by themselves. Other runs have the text
+// of their [solvers.Status].
+const (
+	StatusError   = "error"
+	StatusPanic   = "panic"
+	StatusTimeout = "timeout"
+)
+
+// Target is an accuracy for which the first evaluation to reach it is recorded.
+type Target int
+
+// The targets are relative errors of 1e-3 and 1e-5.
+const (
+	Coarse Target = iota
+	Fine
+)
+
+// Tolerance returns the target's relative error.
+func (t Target) Tolerance() float64 { return [...]float64{1e-3, 1e-5}[t] }
+
+// String returns "1e-3" or "1e-5".
+func (t Target) String() string { return [...]string{"1e-3", "1e-5"}[t] }
+
+// Row is the outcome of one run. Values that are not known are NaN.
+type Row struct {
+	Key
+	Status string
+	// Message is the error or panic that ended the run.
+	Message string
+	// F is the true value at the returned point; NaN after an error or a panic.
+	F float64
+	// NoisyF is the value that the method reported for that point.
+	NoisyF float64
+	// Best and ErrorUnit are those of the problem.
+	Best, ErrorUnit float64
+	Evaluations     int
+	// Reached holds, by [Target], the first evaluation at a point whose true error
+	// met the target: 0 if none did, and −1 if that is not known.
+	Reached [2]int
+	// OracleSeconds and SolverSeconds are the wall time inside and outside the
+	// oracle, and Seconds is the whole.
+	Seconds, OracleSeconds, SolverSeconds float64
+	// Progress samples the lowest true value so far, up to six times a decade of evaluations.
+	Progress []Sample
+	// Experiment identifies the grid. It is empty for other solvers' results.
+	Experiment string
+}
+
+// Sample is a true value and the evaluation, from 1, that found it.
+type Sample struct {
+	Evaluation int
+	F          float64
+}
+
+// RelativeError returns the error of F, as [problems.Problem.RelativeError]
+// does, or +Inf if the run gave no finite value.
+func (r Row) RelativeError() float64 { return r.errorOf(r.F) }
+
+func (r Row) errorOf(f float64) float64 {
+	if !isFinite(f) {
+		return math.Inf(1)
+	}
+	return problems.Problem{Best: r.Best, ErrorUnit: r.ErrorUnit}.RelativeError(f)
+}
+
+// Solved reports whether the returned point meets the target.
+func (r Row) Solved(t Target) bool { return r.RelativeError() <= t.Tolerance() }
+
+// errorFloor is the error below which runs count as equally accurate.
+const errorFloor = 1e-10
+
+// Digits returns the accuracy −log₁₀(error), kept within 0 and 10.
+func (r Row) Digits() float64 {
+	return math.Log10(1 / min(max(r.RelativeError(), errorFloor), 1))
+}
+
+// Failed reports whether the run ended in an error, a panic or at its time limit.
+func (r Row) Failed() bool {
+	return slices.Contains([]string{StatusError, StatusPanic, StatusTimeout}, r.Status)
+}
+
+func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+// blankRow returns a row about which nothing is known.
+func blankRow(key Key) Row {
+	nan := math.NaN()
+	return Row{Key: key, F: nan, NoisyF: nan, Best: nan, Reached: [2]int{-1, -1}, Seconds: nan, OracleSeconds: nan, SolverSeconds: nan}
+}

@@ -1,0 +1,156 @@
+package conformance
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"pgregory.net/rapid"
+
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/solvers"
+)
+
+// An attempt is one call of Minimize on a fixed input.
+type attempt struct {
+	name     string // of the function
+	f        bundle.Func
+	x0       []float64
+	settings solvers.Settings
+	ctx      context.Context // default Background
+
+	// during runs inside each oracle call, which it may fail. Calls count from 1.
+	during func(call int) error
+}
+
+// An outcome is what an attempt returned, beside what its oracle saw.
+type outcome struct {
+	solvers.Result
+	err error
+
+	t         rapid.TB
+	attempt   attempt
+	calls     int
+	lowest    float64 // among the finite values returned
+	atX       bool    // F was returned at X
+	nonFinite bool    // some answer was not finite
+	dirty     bool    // some g arrived with a nonzero entry
+}
+
+// errEndless ends a run that iterates without evaluating.
+var errEndless = errors.New("conformance: 10,000 iterations went by without an evaluation")
+
+// run makes the attempt and judges nothing.
+func (a attempt) run(t rapid.TB, method solvers.Method) *outcome {
+	o := &outcome{t: t, attempt: a, lowest: math.Inf(1)}
+	var answers [][]float64 // each a point, then its value
+	idle := 0
+	oracle := oracleFunc(func(x, g []float64) (float64, error) {
+		o.calls, idle = o.calls+1, 0
+		o.dirty = o.dirty || slices.ContainsFunc(g, func(v float64) bool { return v != 0 })
+		if a.during != nil {
+			if err := a.during(o.calls); err != nil {
+				return math.Inf(-1), err
+			}
+		}
+		point := append(make([]float64, 0, len(x)+1), x...)
+		f := a.f(x, g)
+		answers = append(answers, append(point, f))
+		if finite(f) {
+			o.lowest = min(o.lowest, f)
+		}
+		o.nonFinite = o.nonFinite || !finite(f) || !finite(dot(g, g))
+		return f, nil
+	})
+	settings := a.settings
+	settings.Observers = append(slices.Clone(settings.Observers), solvers.ObserverFunc(func(*solvers.Iteration) error {
+		if idle++; idle > 10_000 {
+			return errEndless
+		}
+		return nil
+	}))
+	o.Result, o.err = solvers.Minimize(cmp.Or(a.ctx, context.Background()), oracle, a.x0, method, settings)
+	claim := append(slices.Clone(o.X), o.F)
+	o.atX = slices.ContainsFunc(answers, func(answer []float64) bool { return slices.Equal(answer, claim) })
+	return o
+}
+
+// solve makes an attempt that must end with a status and no error.
+func (a attempt) solve(t rapid.TB, method solvers.Method) *outcome {
+	t.Helper()
+	o := a.run(t, method)
+	o.want(o.err == nil, "a status and no error")
+	o.wantSound()
+	return o
+}
+
+// want ends the test, showing the input and the result, unless ok.
+func (o *outcome) want(ok bool, format string, args ...any) {
+	if ok {
+		return
+	}
+	o.t.Helper()
+	a := o.attempt
+	a.settings.Observers = nil
+	o.t.Fatalf("want %s\ninput: %s from x0 = %v with %+v\ngot:   status %v after %d oracle calls, F = %g, X = %v, error: %v",
+		fmt.Sprintf(format, args...), a.name, abridge(a.x0), a.settings, o.Status, o.calls, o.F, abridge(o.X), o.err)
+}
+
+// wantSound checks what holds for every run that had a valid first answer.
+func (o *outcome) wantSound() {
+	o.t.Helper()
+	settings := o.attempt.settings
+	budget := cmp.Or(settings.MaxEvaluations, 10_000)
+	o.want(o.calls <= budget, "at most %d oracle calls", budget)
+	o.want(o.calls == o.Evaluations, "Evaluations, which is %d, to count the oracle calls", o.Evaluations)
+	o.want(!o.dirty, "g to arrive zeroed")
+	o.want(allFinite(o.X) && finite(o.F), "a finite X and F")
+	o.want(o.atX, "F to be what the oracle returned at X")
+	o.want(settings.ValueNoise > 0 || o.F == o.lowest, "the lowest value seen, %g", o.lowest)
+
+	justified := map[solvers.Status]bool{
+		solvers.Converged:       o.err == nil,
+		solvers.Stalled:         o.err == nil,
+		solvers.NoiseFloor:      settings.ValueNoise > 0 || settings.SubgradientNoise > 0,
+		solvers.EvaluationLimit: o.calls == budget,
+		solvers.Unbounded:       o.lowest < -1e10,
+		solvers.NonFinite:       o.nonFinite,
+		solvers.Canceled:        o.err != nil && o.attempt.ctx != nil,
+		solvers.Failed:          o.err != nil,
+	}
+	o.want(justified[o.Status], "a status that names what happened")
+}
+
+// wantRefusal checks for an error that has all the words, in any case.
+func (o *outcome) wantRefusal(calls int, words ...string) {
+	o.t.Helper()
+	o.want(o.err != nil && o.Status == solvers.Failed, "an error and the status failed")
+	o.want(o.calls == calls && o.Evaluations == calls, "%d oracle calls", calls)
+	for _, word := range words {
+		o.want(strings.Contains(strings.ToLower(o.err.Error()), strings.ToLower(word)), "an error that says %q", word)
+	}
+}
+
+// wantSame checks that two runs agree bit for bit.
+func (o *outcome) wantSame(plain *outcome) {
+	o.t.Helper()
+	o.want(o.err == nil && slices.Equal(o.X, plain.X) && o.F == plain.F && o.Evaluations == plain.Evaluations && o.Status == plain.Status,
+		"the result of the plain run: status %v after %d calls, F = %g, X = %v", plain.Status, plain.calls, plain.F, plain.X)
+}
+
+type oracleFunc func(x, g []float64) (float64, error)
+
+func (f oracleFunc) Evaluate(_ context.Context, x, g []float64) (float64, error) { return f(x, g) }
+
+// abridge prints a short vector in full, and the head of a long one.
+func abridge(v []float64) string {
+	const most = 12
+	if len(v) <= most {
+		return fmt.Sprint(v)
+	}
+	return fmt.Sprintf("%v… (n = %d)", v[:most], len(v))
+}

@@ -41,9 +41,23 @@ func (f *factor) accept(pivot float64) {
 	f.size++
 }
 
-// forward overwrites x with L⁻¹x.
-func (f *factor) forward(x []float64) {
-	for i := range x {
+// eliminate applies L⁻¹ to the first f.size entries of the next count rows.
+// Each substitution is a chain of dependent steps, so together they run faster.
+func (f *factor) eliminate(count int) {
+	for i := range f.size {
+		row, inverse := f.row(i)[:i], f.inverse[i]
+		next := f.size * (f.size + 1) / 2
+		for r := range count {
+			x := f.packed[next:][:i+1]
+			x[i] = (x[i] - kernel.Dot(row, x[:i])) * inverse
+			next += f.size + r + 1
+		}
+	}
+}
+
+// forward overwrites x with L⁻¹x, of which x[:done] is there already.
+func (f *factor) forward(x []float64, done int) {
+	for i := done; i < len(x); i++ {
 		x[i] = (x[i] - kernel.Dot(f.row(i)[:i], x[:i])) * f.inverse[i]
 	}
 }

@@ -19,7 +19,7 @@ func (q *QP) newton() []float64 {
 	for m, i := range q.support.face {
 		direction[m] = q.gradient[q.support.base] - q.gradient[i]
 	}
-	q.factor.forward(direction)
+	q.factor.forward(direction, 0)
 	q.factor.backward(direction)
 	return direction
 }

@@ -14,6 +14,9 @@ const (
 	// the factor. It outweighs rounding, so dependent elements still give a
 	// Newton step: a very long one, which a bound then cuts short.
 	lift = 8 * eps
+
+	// batch is the number of rows that join the factor in one pass over it.
+	batch = 8
 )
 
 // support lists the slots that may have weight. The constraint Σλ = 1 is
@@ -113,31 +116,47 @@ func (q *QP) ensureBase(meanNorm float64) {
 
 // admit moves the waiting slots into the factor. If one has no positive pivot,
 // admit leaves it next in line and returns a direction of nonpositive curvature,
-// indexed like the face followed by that slot, whose entry is −1. Otherwise
-// it returns nil.
+// indexed like the face followed by that slot, whose entry is −1. Otherwise it
+// returns nil.
 func (q *QP) admit() []float64 {
 	p, f := &q.support, &q.factor
-	base := q.row(p.base)
 	for len(p.waiting) > 0 {
-		i := p.waiting[len(p.waiting)-1]
-		row, x := q.row(i), f.row(f.size)[:f.size]
-		offset := row[p.base] - base[p.base]
-		for m, j := range p.face {
-			x[m] = (row[j] - base[j]) - offset
+		start, count := f.size, min(batch, len(p.waiting))
+		q.stage(count)
+		f.eliminate(count)
+		for range count {
+			i, row := p.waiting[len(p.waiting)-1], f.row(f.size)
+			x := row[:f.size]
+			f.forward(x, start)
+			norm := max(q.slots[i].norm, p.baseNorm)
+			shift := lift * norm * norm
+			pivot := row[f.size] - kernel.Dot(x, x) + shift
+			if !(pivot > shift/2) {
+				direction := q.work[:f.size+1]
+				copy(direction, x)
+				f.backward(direction[:f.size])
+				direction[f.size] = -1
+				return direction
+			}
+			f.accept(pivot)
+			p.face, p.waiting = append(p.face, i), p.waiting[:len(p.waiting)-1]
 		}
-		f.forward(x)
-		norm := max(q.slots[i].norm, p.baseNorm)
-		shift := lift * norm * norm
-		pivot := (row[i] - base[i]) - offset - kernel.Dot(x, x) + shift
-		if !(pivot > shift/2) {
-			direction := q.work[:f.size+1]
-			copy(direction, x)
-			f.backward(direction[:f.size])
-			direction[f.size] = -1
-			return direction
-		}
-		f.accept(pivot)
-		p.face, p.waiting = append(p.face, i), p.waiting[:len(p.waiting)-1]
 	}
 	return nil
+}
+
+// stage fills the factor's next rows with the inner products of the next
+// waiting slots' differences from the base.
+func (q *QP) stage(count int) {
+	p := &q.support
+	base, order := q.row(p.base), p.face
+	for r := range count {
+		i := p.waiting[len(p.waiting)-1-r]
+		order = append(order, i)
+		row, x := q.row(i), q.factor.row(len(order)-1)
+		offset := row[p.base] - base[p.base]
+		for m, j := range order {
+			x[m] = (row[j] - base[j]) - offset
+		}
+	}
 }

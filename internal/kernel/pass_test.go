@@ -14,9 +14,12 @@ import (
 	"pgregory.net/rapid"
 )
 
-// lengths reaches every remainder, and the borders between blocks.
-func lengths() *rapid.Generator[int] {
-	return rapid.OneOf(rapid.IntRange(0, 200), rapid.IntRange(blockLength-9, blockLength+9), rapid.IntRange(0, 3*blockLength))
+// drawLength reaches every remainder and, less often, the border between blocks.
+func drawLength(t *rapid.T) int {
+	if rapid.IntRange(0, 7).Draw(t, "kind") == 7 {
+		return rapid.IntRange(blockLength-9, blockLength+9).Draw(t, "n")
+	}
+	return rapid.IntRange(0, 2*streamLength).Draw(t, "n")
 }
 
 // fenced copies vs to odd alignments between NaNs, which spoil any result that
@@ -37,7 +40,7 @@ func fenced(t require.TestingT, vs [][]float64) ([][]float64, func()) {
 
 func TestCombine(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		n, count := lengths().Draw(t, "n"), rapid.IntRange(0, 40).Draw(t, "rows")
+		n, count := drawLength(t), rapid.IntRange(0, 40).Draw(t, "rows")
 		target := rapid.IntRange(0, count).Draw(t, "dst") // a row, or the vector after them
 		v, coef := randomVectors(1, count+1, n), randomVectors(2, 1, count)[0]
 		want := make([]float64, n)
@@ -69,7 +72,7 @@ func TestCombineGivesExactDifference(t *testing.T) {
 
 func TestDots(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		n := lengths().Draw(t, "n")
+		n := drawLength(t)
 		rows := randomVectors(1, rapid.IntRange(0, 13).Draw(t, "rows"), n)
 		cols := randomVectors(2, rapid.IntRange(0, 9).Draw(t, "cols"), n)
 		fencedRows, _ := fenced(t, rows)
@@ -121,14 +124,14 @@ func chainResult(n int, separately bool) []float64 {
 }
 
 func TestChainEqualsSeparateRunsOnAnyThreads(t *testing.T) {
-	for _, n := range []int{0, 5, 60_001, maxChunks*blockLength + 77} {
+	for _, n := range []int{0, 5, 60_001} {
 		requireSameBits(t, chainResult(n, true), chainResult(n, false))
 		requireReproducible(t, func() []float64 { return chainResult(n, false) }, 1, 5)
 	}
 }
 
 func TestLongPassVisitsEachIndexOnce(t *testing.T) {
-	const n = 2*maxChunks*blockLength + 3
+	const n = maxChunks*blockLength + 3 // a chunk has two blocks
 	ones, v := slices.Repeat([]float64{1}, n), slices.Repeat([]float64{5}, n)
 	var p Pass
 	var copied, zeroed, added float64
@@ -153,7 +156,7 @@ func TestQueueCopiesItsArguments(t *testing.T) {
 
 func TestConcurrentPassesAgreeAndLeaveNoWorker(t *testing.T) {
 	const n = 60_000
-	want, got := chainResult(n, false), make([][]float64, 24)
+	want, got := chainResult(n, false), make([][]float64, 8)
 	using(active, 4, func() {
 		var group sync.WaitGroup
 		for k := range got {

@@ -115,25 +115,21 @@ func dotsPortable(sums *float64, rows []*float64, cols **float64, from, to int) 
 // their mirror images contribute to M·x. The vectors have length stride; the
 // forms that take two find the second x and y right after the first.
 func sweepPortable(m, a, b, x, y *float64, stride, from, to int) {
-	entries := window(m, 0, panelStart(to)-panelStart(from))
+	tiles := unsafe.Slice((*tile)(unsafe.Pointer(m)), (panelStart(to)-panelStart(from))/(tileRows*lanes))
 	xs, ys := window(x, 0, stride), window(y, 0, stride)
 	for top := from; top < to; top += tileRows {
-		var sums [tileRows]line
-		for j := 0; j <= top; j += lanes {
-			diagonal := j+lanes > top
-			xj, yj := (*line)(xs[j:]), (*line)(ys[j:])
-			for r := range sums {
-				row, sum, xi := (*line)(entries), &sums[r], xs[top+r]
-				entries = entries[lanes:]
-				if a != nil {
-					row.update(window(a, 0, stride), window(b, 0, stride), top+r, j, diagonal)
-				}
-				for k, v := range row {
-					sum[k] = math.FMA(v, xj[k], sum[k])
-					if !diagonal {
-						yj[k] = math.FMA(v, xi, yj[k])
-					}
-				}
+		var sums tile
+		for j := 0; j <= top; j, tiles = j+lanes, tiles[1:] {
+			t, diagonal := &tiles[0], j+lanes > top
+			if a != nil {
+				t.update(window(a, 0, stride), window(b, 0, stride), top, j, diagonal)
+			}
+			for k, xj := range (*line)(xs[j:]) {
+				sums[0][k], sums[1][k] = math.FMA(t[0][k], xj, sums[0][k]), math.FMA(t[1][k], xj, sums[1][k])
+				sums[2][k], sums[3][k] = math.FMA(t[2][k], xj, sums[2][k]), math.FMA(t[3][k], xj, sums[3][k])
+			}
+			if !diagonal {
+				t.addRows((*line)(ys[j:]), (*[tileRows]float64)(xs[top:]))
 			}
 		}
 		for r := range sums {
@@ -142,14 +138,28 @@ func sweepPortable(m, a, b, x, y *float64, stride, from, to int) {
 	}
 }
 
-// update adds a·bᵀ + b·aᵀ to the line of row i that starts at column j.
-func (l *line) update(a, b []float64, i, j int, diagonal bool) {
-	ai, bi, aj, bj := a[i], b[i], (*line)(a[j:]), (*line)(b[j:])
-	for k := range l {
-		if diagonal {
-			l[k] += mirrored(ai, bi, aj[k], bj[k])
-		} else {
-			l[k] = math.FMA(bi, aj[k], math.FMA(ai, bj[k], l[k]))
+// tile is a line from each row of a panel.
+type tile [tileRows]line
+
+// addRows adds Σ x[r]·t[r] to y.
+func (t *tile) addRows(y *line, x *[tileRows]float64) {
+	for k := range y {
+		sum := math.FMA(t[1][k], x[1], math.FMA(t[0][k], x[0], y[k]))
+		y[k] = math.FMA(t[3][k], x[3], math.FMA(t[2][k], x[2], sum))
+	}
+}
+
+// update adds a·bᵀ + b·aᵀ to the tile whose first entry is (i, j).
+func (t *tile) update(a, b []float64, i, j int, diagonal bool) {
+	aj, bj := (*line)(a[j:]), (*line)(b[j:])
+	for r := range t {
+		row, ai, bi := &t[r], a[i+r], b[i+r]
+		for k := range row {
+			if diagonal {
+				row[k] += mirrored(ai, bi, aj[k], bj[k])
+			} else {
+				row[k] = math.FMA(bi, aj[k], math.FMA(ai, bj[k], row[k]))
+			}
 		}
 	}
 }

@@ -110,5 +110,5 @@ func TestSymmetricBytes(t *testing.T) {
 		m := NewSymmetric(n)
 		assert.InEpsilon(t, 8*(len(m.entries)+len(m.a)+len(m.b)+len(m.x)+len(m.y)), SymmetricBytes(n), 0.1)
 	}
-	assert.InEpsilon(t, 4*math.Pow(math.MaxInt, 2), SymmetricBytes(math.MaxInt), 1e-6)
+	assert.InEpsilon(t, 4.0*math.MaxInt*math.MaxInt, SymmetricBytes(math.MaxInt), 1e-6)
 }

@@ -27,7 +27,7 @@ func (m Bias) Wrap(oracle bundle.Oracle, run Run) (bundle.Oracle, error) {
 	var offset []float64
 	return &perturbed{oracle, func(f float64, g []float64) float64 {
 		if len(offset) != len(g) {
-			s := sampler{rng: run.random()}
+			s := newSampler(run)
 			s.displace(resize(&offset, len(g)), m.Subgradient)
 		}
 		floats.Add(g, offset)

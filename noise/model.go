@@ -37,12 +37,14 @@ type Bounds struct {
 	Subgradient float64 // on the Euclidean norm of the error in g
 }
 
-// random returns the run's generator. The seed is scrambled, so that seeds 1,
+// source returns the run's generator. The seed is scrambled, so that seeds 1,
 // 2, 3 give unrelated streams.
-func (r Run) random() *rand.Rand {
+func (r Run) source() *rand.PCG {
 	seeder := rand.NewPCG(r.Seed, r.Seed^0x9e3779b97f4a7c15)
-	return rand.New(rand.NewPCG(seeder.Uint64(), seeder.Uint64()))
+	return rand.NewPCG(seeder.Uint64(), seeder.Uint64())
 }
+
+func (r Run) random() *rand.Rand { return rand.New(r.source()) }
 
 // check joins the faults of a model's parameters with that of a nil oracle.
 func check(oracle bundle.Oracle, faults ...error) error {

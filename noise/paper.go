@@ -84,7 +84,7 @@ func wrapConstant(model string, oracle bundle.Oracle, run Run, level Bounds) (bu
 	if err := check(oracle, nonNegative(model+".Level", level.Subgradient)); err != nil {
 		return nil, err
 	}
-	s := sampler{rng: run.random()}
+	s := newSampler(run)
 	return &perturbed{oracle, func(f float64, g []float64) float64 { return s.perturb(f, g, level) }}, nil
 }
 
@@ -92,7 +92,7 @@ func wrapVanishing(model string, oracle bundle.Oracle, run Run, level Bounds) (b
 	if err := check(oracle, nonNegative(model+".Level", level.Subgradient), checkMinimizer(model, run.Minimizer)); err != nil {
 		return nil, err
 	}
-	return &vanishing{oracle, slices.Clone(run.Minimizer), level, sampler{rng: run.random()}}, nil
+	return &vanishing{oracle, slices.Clone(run.Minimizer), level, newSampler(run)}, nil
 }
 
 func checkMinimizer(model string, minimizer []float64) error {
@@ -111,7 +111,7 @@ type vanishing struct {
 	inner     bundle.Oracle
 	minimizer []float64
 	level     Bounds
-	sampler   sampler
+	sampler   *sampler
 }
 
 func (v *vanishing) Evaluate(ctx context.Context, x, g []float64) (float64, error) {

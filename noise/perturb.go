@@ -27,8 +27,14 @@ func (p *perturbed) Evaluate(ctx context.Context, x, g []float64) (float64, erro
 
 // sampler draws the bounded errors of one run.
 type sampler struct {
+	source    *rand.PCG
 	rng       *rand.Rand
 	direction []float64
+}
+
+func newSampler(run Run) *sampler {
+	source := run.source()
+	return &sampler{source: source, rng: rand.New(source)}
 }
 
 // perturb adds an error uniform in ±b.Value to f, and to g one with a uniform
@@ -46,15 +52,8 @@ func (s *sampler) perturb(f float64, g []float64, b Bounds) float64 {
 // displace moves g by the given length in a uniformly random direction.
 func (s *sampler) displace(g []float64, length float64) {
 	direction := resize(&s.direction, len(g))
-	square := 0.0
-	for square == 0 && len(g) > 0 {
-		for i := range direction {
-			v := s.rng.NormFloat64()
-			direction[i] = v
-			square += v * v
-		}
-	}
-	floats.AddScaled(g, length/math.Sqrt(square), direction)
+	fillNormal(direction, s.source, s.rng)
+	floats.AddScaled(g, length/math.Sqrt(floats.Dot(direction, direction)), direction)
 }
 
 // resize returns the buffer with length n, allocating only if n has changed.

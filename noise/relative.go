@@ -19,7 +19,7 @@ func (m Relative) Wrap(oracle bundle.Oracle, run Run) (bundle.Oracle, error) {
 	if err := check(oracle, nonNegative("Relative.Value", m.Value), nonNegative("Relative.Subgradient", m.Subgradient)); err != nil {
 		return nil, err
 	}
-	s := sampler{rng: run.random()}
+	s := newSampler(run)
 	return &perturbed{oracle, func(f float64, g []float64) float64 {
 		return s.perturb(f, g, Bounds{m.Value * math.Abs(f), m.Subgradient * floats.Norm(g, 2)})
 	}}, nil

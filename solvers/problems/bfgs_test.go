@@ -12,8 +12,8 @@ import (
 )
 
 // descend runs BFGS with a weak Wolfe search until that fails, and returns the
-// last point and its value. It checks the optima without this module's solvers.
-func descend(p problems.Problem, start []float64, iterations int) ([]float64, float64) {
+// last value. It checks the optima without this module's solvers.
+func descend(p problems.Problem, start []float64, iterations int) float64 {
 	n := len(start)
 	at := func(x []float64) (float64, []float64) {
 		g := make([]float64, n)
@@ -33,7 +33,7 @@ func descend(p problems.Problem, start []float64, iterations int) ([]float64, fl
 		slope := floats.Dot(g, down)
 		for t, low, high, trials := 1.0, 0.0, math.Inf(1), 0; ; t, trials = min(2*t, (low+high)/2), trials+1 {
 			if trials == 60 || !(slope > 0) {
-				return x, f
+				return f
 			}
 			y := floats.AddScaledTo(make([]float64, n), x, -t, down)
 			fy, gy := at(y)
@@ -51,5 +51,5 @@ func descend(p problems.Problem, start []float64, iterations int) ([]float64, fl
 		inverse.RankTwo(inverse, -1/su, s, hu)
 		inverse.SymRankOne(inverse, (1+mat.Dot(u, hu)/su)/su, s)
 	}
-	return x, f
+	return f
 }

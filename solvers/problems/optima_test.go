@@ -46,7 +46,7 @@ func TestDescentFromNearTheMinimizerEndsAtBest(t *testing.T) {
 		if p.Dim() > 20 {
 			t.Skip("too slow; the minimum is evidently 0")
 		}
-		_, f := descend(p, near(rng, p.Minimizer, 1e-6), 600)
+		f := descend(p, near(rng, p.Minimizer, 1e-6), 600)
 		assert.Greater(t, p.RelativeError(f), -1e-9)
 		assert.Less(t, p.RelativeError(f), 1e-5)
 	})

@@ -111,7 +111,7 @@ func TestEverySmallestSizeWorks(t *testing.T) {
 				f, _ := evaluate(t, p, p.Minimizer)
 				assert.InDelta(t, 0, p.RelativeError(f), 1e-12, id(p))
 				if p.Convex {
-					_, f = descend(p, p.Start, 100)
+					f = descend(p, p.Start, 100)
 					assert.Greater(t, p.RelativeError(f), -1e-9, id(p))
 				}
 			}

@@ -6,7 +6,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
@@ -64,29 +63,6 @@ func WithBaselines(name string, method solvers.Method) []Method {
 	}
 }
 
-// Noise is one condition of a grid. The zero value means exact oracles.
-type Noise struct {
-	// Name is shared by all levels of one model.
-	Name  string
-	Model noise.Model
-	// Level is q̄, the model's place on the axis of noise levels. The default is
-	// the larger of its bounds.
-	Level float64
-	// Declared passes the model's bounds to the methods in their settings.
-	Declared bool
-}
-
-func (n Noise) condition() Condition {
-	if n.Model == nil || n.Model == (noise.N0{}) {
-		return Condition{}
-	}
-	c := Condition{Noise: noiseName(n.Name), Level: n.Level, Declared: n.Declared}
-	if bounds, known := n.Model.Bounds(); known && c.Level == 0 {
-		c.Level = max(bounds.Value, bounds.Subgradient)
-	}
-	return c
-}
-
 // defaultTolerance is that of solvers.Settings, which max(ε, q̄) needs to know.
 const defaultTolerance = 1e-5
 
@@ -106,13 +82,8 @@ func (g Grid) withDefaults() Grid {
 
 func (g Grid) settings(n Noise) solvers.Settings {
 	s := solvers.Settings{Tolerance: g.Tolerance, MaxEvaluations: g.MaxEvaluations}
-	c := n.condition()
 	if g.NoiseTolerance {
-		s.Tolerance = max(s.Tolerance, c.Level)
-	}
-	if c.Declared {
-		bounds, _ := n.Model.Bounds()
-		s.ValueNoise, s.SubgradientNoise = bounds.Value, bounds.Subgradient
+		s.Tolerance = max(s.Tolerance, n.condition().Level)
 	}
 	return s
 }
@@ -173,24 +144,6 @@ func checkProblem(p problems.Problem) (string, error) {
 		return label, errors.New("its Best must be finite or NaN, and its ErrorUnit finite and not negative")
 	}
 	return label, checkName(p.Name)
-}
-
-func (n Noise) check() (string, error) {
-	c := n.condition()
-	switch {
-	case n.Model == nil && noiseName(n.Name) != "":
-		return n.Name, errors.New("it has no Model")
-	case n.Model == nil || n.Model == (noise.N0{}):
-		return c.String(), nil
-	case c.Noise == "":
-		return n.Name, errors.New("a noise model needs a Name, and not one that means exact")
-	case !isSize(c.Level):
-		return c.String(), errors.New("the level must be finite and not negative")
-	}
-	if _, known := n.Model.Bounds(); n.Declared && !known {
-		return c.String(), errors.New("the model has no bounds to declare")
-	}
-	return c.String(), checkName(n.Name)
 }
 
 func isSize(v float64) bool { return v >= 0 && !math.IsInf(v, 0) }

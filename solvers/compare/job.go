@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/problems"
@@ -20,7 +19,7 @@ type job struct {
 	key       Key
 	method    Method
 	problem   problems.Problem
-	noise     noise.Model
+	noise     Noise
 	settings  solvers.Settings
 	timeLimit time.Duration
 }
@@ -71,17 +70,16 @@ func (j job) run(ctx context.Context) Row {
 }
 
 func (j job) solve(ctx context.Context, m *meter) (Row, error) {
-	m.oracle = j.problem.Oracle
+	watched := j.problem
 	if j.key.Condition != (Condition{}) {
 		m.truth = &witness{exact: j.problem.Oracle}
-		var inner bundle.Oracle = m.truth
-		if sum, ok := j.problem.Oracle.(noise.FiniteSum); ok {
-			inner = sum // the model may need its terms
+		if _, sampled := j.problem.Oracle.(noise.FiniteSum); !sampled { // a model may need the terms
+			watched.Oracle = m.truth
 		}
-		var err error
-		if m.oracle, err = j.noise.Wrap(inner, noise.Run{Seed: j.key.NoiseSeed(), Minimizer: j.problem.Minimizer}); err != nil {
-			return Row{}, err
-		}
+	}
+	var err error
+	if m.oracle, j.settings, err = j.noise.Apply(watched, j.key.Seed, j.settings); err != nil {
+		return Row{}, err
 	}
 	limited := ctx
 	if j.timeLimit > 0 {

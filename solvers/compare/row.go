@@ -1,8 +1,6 @@
 package compare
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
 	"fmt"
 	"math"
 	"slices"
@@ -22,7 +20,10 @@ func (c Condition) String() string {
 	if c.Noise == "" {
 		return "exact"
 	}
-	text := fmt.Sprintf("%s %g", c.Noise, c.Level)
+	text := c.Noise
+	if c.Level != 0 {
+		text += fmt.Sprintf(" %g", c.Level)
+	}
 	if c.Declared {
 		text += " declared"
 	}
@@ -45,14 +46,6 @@ func (k Key) String() string {
 		text += fmt.Sprintf(", %v, seed %d", k.Condition, k.Seed)
 	}
 	return text
-}
-
-// NoiseSeed returns the seed of the run's noise model. It follows from the
-// problem, n, the noise's name and level, and Seed. Method and Declared are left
-// out, so that the runs which get compared meet the same random numbers.
-func (k Key) NoiseSeed() uint64 {
-	sum := sha256.Sum256(fmt.Appendf(nil, "%s\n%d\n%s\n%g\n%d", k.Problem, k.N, k.Condition.Noise, k.Condition.Level, k.Seed))
-	return binary.BigEndian.Uint64(sum[:])
 }
 
 // instance is a problem at one size.

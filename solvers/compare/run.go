@@ -106,7 +106,7 @@ func (b *batch) job(s slot) job {
 	n := b.grid.Noise[s.noise]
 	return job{
 		key: s.key, method: b.grid.Methods[s.method], problem: b.grid.Problems[s.problem],
-		noise: n.Model, settings: b.grid.settings(n), timeLimit: b.grid.TimeLimit,
+		noise: n, settings: b.grid.settings(n), timeLimit: b.grid.TimeLimit,
 	}
 }
 

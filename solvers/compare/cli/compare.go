@@ -1,0 +1,113 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bundlekit/bundlekit/solvers/compare"
+	"github.com/bundlekit/bundlekit/solvers/compare/report"
+)
+
+func compareCommand(c *catalog) *cobra.Command {
+	var (
+		experiment gridFlags
+		options    compare.Options
+		page       report.Options
+		shard      string
+	)
+	cmd := &cobra.Command{
+		Use:   "compare",
+		Short: "Run methods × problems × noise × seeds, and write a report",
+		Long: `Compare runs every method on every problem, under every noise, with every seed.
+
+Rows are saved in the --out folder as runs end, and the same command resumes
+after any interruption. Flags replace the matching aspect of the preset. Part
+flags change every --method; with no --method they add one variant of ` + variantBase + `.`,
+		Example: `  bundlekit compare --preset quick --out results
+  bundlekit compare --problem paper --n 10,100 --metric dense --out dense
+  bundlekit compare --method lmbm --method 'lmbm:metric=lbfgs,metric.pairs=10,name=mine' --problem convex
+  bundlekit compare --method auto,lmbm --noise none,n1:0.01,0.001 --declare both --seeds 5 --out noisy
+  bundlekit compare --preset paper --shard 3/20 --out paper`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			grid, err := experiment.grid(c)
+			if err == nil && cmd.Flags().Changed("shard") {
+				options.Shard, err = parseShard(shard)
+			}
+			if err == nil {
+				err = checkBaseline(page, namesOf(grid.Methods, methodName))
+			}
+			if err == nil && options.Dir == "" && (cmd.Flags().Changed("out") || shard != "") {
+				err = errors.New("--out needs a folder to save the rows in")
+			}
+			if err != nil {
+				return err
+			}
+			return runGrid(cmd, grid, options, page)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&options.Dir, "out", "", "the `folder` for results.csv and the report (default: save nothing)")
+	experiment.register(flags)
+	flags.StringVar(&shard, "shard", "", "run slice `I/N` of the grid, with I from 1, and write no report")
+	flags.IntVar(&options.Workers, "workers", 0, "runs made at once (default one a core)")
+	registerPage(flags, &page)
+	return cmd
+}
+
+func parseShard(text string) (compare.Shard, error) {
+	first, second, _ := strings.Cut(text, "/")
+	index, badIndex := strconv.Atoi(first)
+	count, badCount := strconv.Atoi(second)
+	if badIndex != nil || badCount != nil || index < 1 || index > count {
+		return compare.Shard{}, fmt.Errorf("--shard is %q, and must be I/N with 1 ≤ I ≤ N, such as 3/20", text)
+	}
+	return compare.Shard{Index: index, Count: count}, nil
+}
+
+func runGrid(cmd *cobra.Command, grid compare.Grid, options compare.Options, page report.Options) error {
+	path := filepath.Join(options.Dir, options.Shard.FileName())
+	bar := newProgress(cmd.ErrOrStderr(), "runs")
+	started := false
+	options.Progress = func(done, total int) {
+		if !started && options.Dir == "" {
+			cmd.PrintErrln("Without --out, nothing is saved.")
+		} else if !started && done > 0 {
+			cmd.PrintErrf("Resuming: %d of %d runs are already in %s.\n", done, total, path)
+		}
+		started = true
+		bar.show(done, total)
+	}
+	results, err := compare.Run(cmd.Context(), grid, options)
+	bar.clear()
+
+	advice := fmt.Sprintf("%d finished runs are in %s, and the same command resumes", len(results), path)
+	if options.Dir == "" {
+		advice = "nothing was saved"
+	}
+	if err == nil && len(results) > 0 {
+		err = summarize(cmd, results)
+	}
+	if err == nil && options.Dir != "" {
+		if options.Shard.Count > 1 {
+			return say(cmd, "\nSaved %d runs in %s. When all shards are done, run \"report\" on the folder.\n", len(results), path)
+		}
+		if err = say(cmd, "\nResults: %s\n", path); err == nil {
+			err = writeReport(cmd, options.Dir, results, page)
+		}
+	}
+	switch {
+	case errors.Is(err, context.Canceled):
+		return interruption(advice)
+	case err != nil && started && options.Dir != "":
+		return fmt.Errorf("%w\n%s", err, advice)
+	}
+	return err
+}

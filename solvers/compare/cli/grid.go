@@ -1,0 +1,111 @@
+package cli
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/bundlekit/bundlekit/solvers/compare"
+)
+
+// gridFlags are the flags that choose an experiment. Each one that is given
+// replaces that aspect of the preset.
+type gridFlags struct {
+	flags                    *pflag.FlagSet
+	preset, declare          string
+	methods, problems, noise []string
+	sizes                    []int
+	parts                    partFlags
+	seeds, maxEvaluations    int
+	tolerance                float64
+	noiseTolerance           bool
+	timeLimit                time.Duration
+}
+
+func (g *gridFlags) register(flags *pflag.FlagSet) {
+	g.flags = flags
+	flags.StringVar(&g.preset, "preset", "", "start from the `NAME`d grid: quick or paper")
+	flags.StringArrayVar(&g.methods, "method", nil, "methods, as `NAME`[:KEY=VALUE,...] (repeatable)")
+	flags.StringArrayVar(&g.problems, "problem", nil, "problems and sets of problems, by `NAME` (repeatable)")
+	flags.IntSliceVar(&g.sizes, "n", nil, "the problems' `sizes` (default 2,10,50, or all of a set's)")
+	flags.StringArrayVar(&g.noise, "noise", nil, noiseUsage+"; none is exact (repeatable)")
+	flags.StringVar(&g.declare, "declare", "", "tell the methods the noise's bounds: `no|yes|both` (default no)")
+	flags.IntVar(&g.seeds, "seeds", 0, "runs for each noisy condition (default 1)")
+	flags.Float64Var(&g.tolerance, "tolerance", 0, "the stopping tolerance (default 1e-5)")
+	flags.BoolVar(&g.noiseTolerance, "noise-tolerance", false, "raise the tolerance to the noise level, as the paper does")
+	flags.IntVar(&g.maxEvaluations, "max-evaluations", 0, "the budget of each run (default 10000)")
+	flags.DurationVar(&g.timeLimit, "time-limit", 0, "the wall time of each run, such as 30s (default none)")
+	g.parts.register(flags)
+}
+
+func (g *gridFlags) grid(c *catalog) (compare.Grid, error) {
+	start := preset{grid: defaultGrid}
+	if g.flags.Changed("preset") {
+		var err error
+		if start, err = find("preset", g.preset, presets, func(p preset) string { return p.name }); err != nil {
+			return compare.Grid{}, err
+		}
+	}
+	grid := start.grid(c.own)
+	if g.flags.Changed("seeds") && g.seeds == 0 {
+		return grid, errors.New("--seeds is 0, and must be at least 1")
+	}
+	override(g.flags, "seeds", &grid.Seeds, g.seeds)
+	override(g.flags, "tolerance", &grid.Tolerance, g.tolerance)
+	override(g.flags, "noise-tolerance", &grid.NoiseTolerance, g.noiseTolerance)
+	override(g.flags, "max-evaluations", &grid.MaxEvaluations, g.maxEvaluations)
+	override(g.flags, "time-limit", &grid.TimeLimit, g.timeLimit)
+
+	var err error
+	if grid.Methods, err = g.chooseMethods(c, grid.Methods); err != nil {
+		return grid, err
+	}
+	switch {
+	case g.problems != nil:
+		grid.Problems, err = c.problems(g.problems, g.sizes)
+	case g.flags.Changed("preset") || g.sizes == nil:
+		grid.Problems, err = withSizes("the preset", grid.Problems, g.sizes)
+	default:
+		grid.Problems, err = c.problems(standardNames(), g.sizes)
+	}
+	if err == nil && g.noise != nil {
+		grid.Noise, err = c.noises(g.noise, grid.Problems[0])
+	}
+	if err == nil && g.flags.Changed("declare") {
+		grid.Noise, err = declare(grid.Noise, g.declare)
+	}
+	return grid, err
+}
+
+// standardNames lists the functions of the default grid.
+func standardNames() []string {
+	return slices.Compact(namesOf(defaultGrid(Config{}).Problems, problemName))
+}
+
+func override[T any](flags *pflag.FlagSet, name string, field *T, value T) {
+	if flags.Changed(name) {
+		*field = value
+	}
+}
+
+// chooseMethods applies the part flags to each named method. With none named,
+// they make one variant that joins the usual methods.
+func (g *gridFlags) chooseMethods(c *catalog, usual []compare.Method) ([]compare.Method, error) {
+	specs, settings := splitList(g.methods, namesOf(c.methods, methodName)), g.parts.settings()
+	switch {
+	case specs != nil:
+		usual = nil
+	case settings != nil:
+		specs = []string{variantBase}
+	}
+	for _, spec := range specs {
+		m, err := c.method(spec, settings)
+		if err != nil {
+			return nil, err
+		}
+		usual = append(usual, m)
+	}
+	return usual, nil
+}

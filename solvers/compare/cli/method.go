@@ -1,0 +1,147 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/bundlekit/bundlekit/solvers"
+	"github.com/bundlekit/bundlekit/solvers/compare"
+)
+
+// variantBase is the method that part flags change when none is named.
+const variantBase = "inexact-lmbm"
+
+// partFlags has one flag for each field of a recipe, and --set.
+type partFlags struct {
+	fields []member
+	values []*string
+	set    []string
+}
+
+func (p *partFlags) register(flags *pflag.FlagSet) {
+	p.fields = membersOf(reflect.ValueOf(solvers.Recipe{}))
+	for _, field := range p.fields {
+		usage := fmt.Sprintf("the method's %s, as `PART`[:KEY=VALUE,...]", field.name)
+		if field.value.CanInt() {
+			usage = fmt.Sprintf("the method's `number` of %s", field.name)
+		}
+		p.values = append(p.values, flags.String(field.name, "", usage))
+	}
+	flags.StringArrayVar(&p.set, "set", nil, "a parameter of the method, as `KEY=VALUE`, such as metric.pairs=10 (repeatable)")
+}
+
+// settings turns --metric lbfgs:pairs=10 into metric=lbfgs and metric.pairs=10.
+func (p *partFlags) settings() []string {
+	var settings []string
+	for i, field := range p.fields {
+		if *p.values[i] == "" {
+			continue
+		}
+		part, parameters := splitSpec(*p.values[i])
+		settings = append(settings, field.name+"="+part)
+		for _, parameter := range parameters {
+			settings = append(settings, field.name+"."+parameter)
+		}
+	}
+	for _, set := range p.set {
+		settings = append(settings, strings.Split(set, ",")...)
+	}
+	return settings
+}
+
+// splitSpec cuts NAME:A,B into its name and settings.
+func splitSpec(spec string) (name string, settings []string) {
+	name, rest, found := strings.Cut(spec, ":")
+	if found {
+		settings = strings.Split(rest, ",")
+	}
+	return name, settings
+}
+
+// method reads NAME[:KEY=VALUE,...] and applies more settings after those. The
+// key "name" gives the method its name in the results.
+func (c *catalog) method(spec string, more []string) (compare.Method, error) {
+	name, settings := splitSpec(spec)
+	if slices.Contains(namesOf(c.methods, methodName), spec) {
+		name, settings = spec, nil
+	}
+	base, err := find("method", name, c.methods, methodName)
+	if settings = append(settings, more...); err != nil || len(settings) == 0 {
+		return base, err
+	}
+	variant := compare.Method{Name: base.Name + ":" + strings.Join(settings, ","), ExactOnly: base.ExactOnly}
+	settings = slices.DeleteFunc(settings, func(setting string) bool {
+		label, labelled := strings.CutPrefix(setting, "name=")
+		if labelled {
+			variant.Name = label
+		}
+		return labelled
+	})
+	const probeDim = 2
+	if variant.Solver, err = c.vary(base.For(probeDim), settings); err == nil {
+		err = checkParameters(variant.Solver, probeDim)
+	}
+	if err != nil {
+		return variant, fmt.Errorf("method %s: %w", base.Name, err)
+	}
+	if base.ForDim != nil {
+		variant.Solver, variant.ForDim = nil, func(n int) solvers.Method {
+			solver, err := c.vary(base.ForDim(n), settings)
+			if err != nil {
+				return refusal{err}
+			}
+			return solver
+		}
+	}
+	return variant, nil
+}
+
+// refusal is a method whose settings do not apply at some dimension.
+type refusal struct{ err error }
+
+func (r refusal) Run(*solvers.Gate, []float64, solvers.Settings) (solvers.Result, error) {
+	return solvers.Result{}, r.err
+}
+
+func (c *catalog) vary(method solvers.Method, settings []string) (solvers.Method, error) {
+	v, err := c.configure(reflect.ValueOf(filledIn(method)), settings)
+	if err != nil || !v.IsValid() {
+		return nil, err
+	}
+	return v.Interface().(solvers.Method), nil
+}
+
+// filledIn returns a named method's recipe, in which the default parts can be reached.
+func filledIn(method solvers.Method) solvers.Method {
+	switch m := method.(type) {
+	case solvers.Recipe:
+		return solvers.InexactLMBM(m).Recipe()
+	case interface{ Recipe() solvers.Recipe }:
+		// A struct that embeds a named method may run differently from its recipe.
+		if reflect.TypeOf(m).ConvertibleTo(reflect.TypeFor[solvers.Recipe]()) {
+			return m.Recipe()
+		}
+	}
+	return method
+}
+
+var errProbe = errors.New("the parameters were accepted")
+
+type probe struct{}
+
+func (probe) Evaluate(context.Context, []float64, []float64) (float64, error) { return 0, errProbe }
+
+// checkParameters finds a parameter that is out of range before a grid of runs
+// fails on it. Methods check theirs before the first evaluation.
+func checkParameters(method solvers.Method, n int) error {
+	if _, err := solvers.Minimize(context.Background(), probe{}, make([]float64, n), method, solvers.Settings{}); !errors.Is(err, errProbe) {
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,72 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/bundlekit/bundlekit/solvers/compare"
+)
+
+// Figures and detailed tables cover this many methods and conditions. The
+// summary and the failures cover all.
+const (
+	maxMethods    = 24
+	maxConditions = 32
+)
+
+// detailed returns the rows that are shown in detail, and whether they are all.
+func detailed(results compare.Results) (compare.Results, bool) {
+	methods, conditions := results.Methods(), results.Conditions()
+	methods, conditions = methods[:min(len(methods), maxMethods)], conditions[:min(len(conditions), maxConditions)]
+	shown := results.WithBest().Where(func(r compare.Row) bool {
+		return slices.Contains(methods, r.Method) && slices.Contains(conditions, r.Condition)
+	})
+	return shown, len(shown) == len(results)
+}
+
+// Caveats returns what a reader must know to read the report of these results rightly.
+func Caveats(results compare.Results) []string {
+	var notes []string
+	mention := func(format string, keep func(compare.Row) bool) {
+		if rows := results.Where(keep); len(rows) > 0 {
+			notes = append(notes, fmt.Sprintf(format+" (the first is %v)", len(rows), rows[0].Key))
+		}
+	}
+	mention("%d runs failed, panicked or passed the time limit", compare.Row.Failed)
+	mention("%d runs are on problems with unknown f*, and are scored against the lowest f that any run found",
+		func(r compare.Row) bool { return math.IsNaN(r.Best) })
+	mention("%d runs end well below f*, so their problem may not be the one that f* belongs to",
+		func(r compare.Row) bool { return r.RelativeError() < -compare.Coarse.Tolerance() })
+
+	shown, whole := detailed(results)
+	if !whole {
+		notes = append(notes, fmt.Sprintf("figures and detailed tables show only the first %d methods and %d noise conditions", maxMethods, maxConditions))
+	}
+	for _, c := range shown.Conditions() {
+		rows := shown.Under(c)
+		if common := rows.Common(); len(common) < len(rows) {
+			notes = append(notes, fmt.Sprintf("%v: the methods have not all run the same problems and seeds; the figures use the %d that they share", c, len(common)/len(rows.Methods())))
+		}
+	}
+	return notes
+}
+
+// fileNames hands out names that are distinct and safe on every system.
+type fileNames map[string]bool
+
+var unsafeInName = regexp.MustCompile(`[^a-z0-9]+`)
+
+func (taken fileNames) claim(wish string) string {
+	const longest = 80
+	base := unsafeInName.ReplaceAllString(strings.ToLower(wish), "-")
+	base = strings.Trim(base[max(0, len(base)-longest):], "-")
+	name := base
+	for i := 2; taken[name]; i++ {
+		name = fmt.Sprintf("%s-%d", base, i)
+	}
+	taken[name] = true
+	return name
+}

@@ -1,0 +1,167 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/bundlekit/bundlekit/solvers/compare"
+)
+
+// Tables returns the standard tables, leaving out those with no rows. The paired
+// tests are against the method named baseline, or else against the first.
+func Tables(results compare.Results, baseline string) []Table {
+	results = results.WithBest()
+	shown, _ := detailed(results)
+	tables := []Table{{
+		Name: "summary", Title: "Summary", Table: results.SummaryTable(),
+		Caption: "The error is (f − f*)/(1 + |f*|) for the true f at the returned point. Evaluations and seconds are totals. Failed runs ended in an error, a panic or at the time limit.",
+	}}
+	tables = append(tables, pairedTables(shown, baseline)...)
+	tables = append(tables, failureTable(results), statusTable(shown))
+	tables = append(tables, deviationTables(shown)...)
+	tables = append(tables, problemTable(shown))
+	tables = slices.DeleteFunc(tables, func(t Table) bool { return len(t.Rows) == 0 })
+	names := fileNames{}
+	for i := range tables {
+		tables[i].Name = names.claim(tables[i].Name)
+	}
+	return tables
+}
+
+func pairedTables(results compare.Results, baseline string) []Table {
+	const method = " Seeds are averaged within a problem. The interval and p are those of the paired t-test, and no p is corrected for the number of tests."
+	header := func(effect string) compare.Table {
+		return compare.Table{Labels: 3, Header: []string{"noise", "method", "baseline", "problems", "better", "worse", effect, "95% low", "95% high", "p", "sign test p"}}
+	}
+	accuracy := Table{
+		Name: "paired-accuracy", Title: "Paired test of accuracy", Table: header("digits gained"),
+		Caption: "A method is more accurate than the baseline if the whole interval is above 0. " + digitsNote + method,
+	}
+	speed := Table{
+		Name: "paired-evaluations", Title: "Paired test of evaluations", Table: header("cost ratio"),
+		Caption: "The geometric mean of the evaluations needed for 1e-3 over the baseline's, on the runs that both solve. A method is cheaper if the whole interval is below 1." + method,
+	}
+	for _, c := range results.Conditions() {
+		rows := results.Under(c)
+		methods := rows.Methods()
+		base := methods[max(0, slices.Index(methods, baseline))]
+		cost, _ := evaluationCost(rows, compare.Coarse)
+		for _, m := range slices.DeleteFunc(methods, func(m string) bool { return m == base }) {
+			row := func(p compare.Paired, format string, mean, low, high float64) []string {
+				return []string{
+					c.String(), m, base, strconv.Itoa(p.Problems), strconv.Itoa(p.Higher), strconv.Itoa(p.Lower),
+					fmt.Sprintf(format, mean), fmt.Sprintf(format, low), fmt.Sprintf(format, high), fmt.Sprintf("%.2g", p.P), fmt.Sprintf("%.2g", p.SignP),
+				}
+			}
+			// A test that lacks pairs has no row.
+			if p, err := rows.Paired(m, base, compare.Row.Digits); err == nil {
+				accuracy.Rows = append(accuracy.Rows, row(p, "%.2f", p.Mean, p.Low, p.High))
+			}
+			if p, err := rows.Paired(m, base, func(r compare.Row) float64 { return -math.Log(cost(r)) }); err == nil {
+				speed.Rows = append(speed.Rows, row(p, "%.3g", math.Exp(-p.Mean), math.Exp(-p.High), math.Exp(-p.Low)))
+			}
+		}
+	}
+	return []Table{accuracy, speed}
+}
+
+func failureTable(results compare.Results) Table {
+	t := Table{Name: "failures", Title: "Failed runs", Table: compare.Table{Labels: 3, Header: []string{"run", "status", "message"}}}
+	for _, r := range results.Where(compare.Row.Failed) {
+		t.Rows = append(t.Rows, []string{r.Key.String(), r.Status, r.Message})
+	}
+	return t
+}
+
+func statusTable(results compare.Results) Table {
+	t := Table{Name: "statuses", Title: "How the runs ended", Table: compare.Table{Labels: 3, Header: []string{"noise", "method", "status", "runs"}}}
+	for _, c := range results.Conditions() {
+		rows := results.Under(c).Where(func(r compare.Row) bool { return r.Status != "" })
+		for _, m := range rows.Methods() {
+			counts := map[string]int{}
+			for _, r := range rows {
+				if r.Method == m {
+					counts[r.Status]++
+				}
+			}
+			for _, status := range slices.Sorted(maps.Keys(counts)) {
+				t.Rows = append(t.Rows, []string{c.String(), m, status, strconv.Itoa(counts[status])})
+			}
+		}
+	}
+	return t
+}
+
+func deviationTables(results compare.Results) []Table {
+	deviations := results.Deviations()
+	slices.SortStableFunc(deviations, func(a, b compare.Deviation) int { return cmp.Compare(a.N, b.N) })
+	table := func(kind string, value func(compare.Deviation) float64) Table {
+		p := newPivot("method", "n")
+		for _, m := range results.Methods() {
+			for _, d := range deviations {
+				if d.Method == m && !math.IsNaN(value(d)) {
+					p.set([2]string{m, strconv.Itoa(d.N)}, d.Condition.String(), fmt.Sprintf("%.2e", value(d)))
+				}
+			}
+		}
+		return Table{
+			Name: "deviations-" + kind, Title: "Standard deviation of the " + kind + " f", Table: p.table(),
+			Caption: "The sample standard deviation over seeds of the " + kind + " value at the returned point, averaged over the problems of each size.",
+		}
+	}
+	return []Table{
+		table("noisy", func(d compare.Deviation) float64 { return d.NoisyF }),
+		table("true", func(d compare.Deviation) float64 { return d.F }),
+	}
+}
+
+func problemTable(results compare.Results) Table {
+	p := newPivot("problem", "n")
+	errors := map[compare.Key]float64{}
+	for _, r := range results.Under(compare.Condition{}) {
+		r.Seed = 0
+		if worst, seen := errors[r.Key]; !seen || r.RelativeError() > worst {
+			errors[r.Key] = r.RelativeError()
+			p.set([2]string{r.Problem, strconv.Itoa(r.N)}, r.Method, fmt.Sprintf("%.1e", r.RelativeError()))
+		}
+	}
+	return Table{Name: "problems", Title: "Error on each problem", Table: p.table(), Caption: "The relative error with the exact oracle; the largest, if a method has several runs."}
+}
+
+// pivot gathers cells by a name and a size, and by a column.
+type pivot struct {
+	labels  [2]string
+	rows    [][2]string
+	columns []string
+	cells   map[[2]string]map[string]string
+}
+
+func newPivot(name, size string) *pivot {
+	return &pivot{labels: [2]string{name, size}, cells: map[[2]string]map[string]string{}}
+}
+
+func (p *pivot) set(row [2]string, column, cell string) {
+	if p.cells[row] == nil {
+		p.rows, p.cells[row] = append(p.rows, row), map[string]string{}
+	}
+	if !slices.Contains(p.columns, column) {
+		p.columns = append(p.columns, column)
+	}
+	p.cells[row][column] = cell
+}
+
+func (p *pivot) table() compare.Table {
+	t := compare.Table{Labels: 1, Header: slices.Concat(p.labels[:], p.columns)}
+	for _, row := range p.rows {
+		cells := []string{row[0], row[1]}
+		for _, column := range p.columns {
+			cells = append(cells, p.cells[row][column])
+		}
+		t.Rows = append(t.Rows, cells)
+	}
+	return t
+}

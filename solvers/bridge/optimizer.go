@@ -86,7 +86,7 @@ func (o *Optimizer) minimize(ctx context.Context, c *client) (result solvers.Res
 	return solvers.Minimize(ctx, c, slices.Clone(c.task.X), o.Method, settings)
 }
 
-// Status implements [optimize.Statuser]. Convergence is MethodConverge. A stall,
+// Status says how the run ended. Convergence is MethodConverge. A stall,
 // the noise floor, an unbounded and a non-finite function have statuses of their
 // own, for which Early is true.
 func (o *Optimizer) Status() (optimize.Status, error) {

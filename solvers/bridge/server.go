@@ -142,11 +142,11 @@ func (s *server) stall() solvers.Status {
 
 // verdict translates the status of a method that has ended by itself.
 func (s *server) verdict(method optimize.Method) (solvers.Status, error) {
-	statuser, ok := method.(optimize.Statuser)
+	reporter, ok := method.(optimize.Statuser) //nolint:misspell // the name is gonum's
 	if !ok {
 		return solvers.Failed, fmt.Errorf("bridge: %T ended without a status", method)
 	}
-	status, err := statuser.Status()
+	status, err := reporter.Status()
 	switch {
 	case errors.Is(err, optimize.ErrLinesearcherFailure), errors.Is(err, optimize.ErrLinesearcherBound),
 		errors.Is(err, optimize.ErrNoProgress), errors.Is(err, optimize.ErrNonDescentDirection):

@@ -42,6 +42,11 @@ func (s *fullState) Revise(d *metric.Operator, elements []*bundle.Element) Combi
 	for len(s.ids) < len(elements) {
 		s.ids, s.weights, s.linear = append(s.ids, 0), append(s.weights, 0), append(s.linear, 0)
 	}
+	for j := len(elements); j < len(s.ids); j++ {
+		s.qp.Remove(j)
+	}
+	k := len(elements)
+	s.ids, s.weights, s.linear = s.ids[:k], s.weights[:k], s.linear[:k]
 	s.rows, s.stale = s.rows[:0], s.stale[:0]
 	for j, e := range elements {
 		s.rows = append(s.rows, e.Slope)
@@ -51,7 +56,7 @@ func (s *fullState) Revise(d *metric.Operator, elements []*bundle.Element) Combi
 	}
 
 	change, known := d.ChangeSince(s.version)
-	if known && 2*len(s.stale) <= len(elements) {
+	if known && 2*len(s.stale) <= k {
 		s.update(d, change, elements)
 	} else {
 		s.rebuild(d, elements)

@@ -22,6 +22,7 @@ type Store struct {
 	whole    bool
 
 	elements  []*Element
+	spare     []*Element
 	centre    *Element
 	trial     *Element
 	aggregate *Element // the centre or combined
@@ -43,7 +44,7 @@ type Store struct {
 // bundle needs; otherwise only the trial does, which saves two vectors an
 // element under a rule that tilts.
 func NewStore(run Run, rule Locality, capacity int, whole bool) *Store {
-	s := &Store{run: run, rule: rule, capacity: capacity, whole: whole}
+	s := &Store{run: run, rule: rule, capacity: capacity, whole: whole, spare: make([]*Element, 0, capacity)}
 	s.trial = s.newElement()
 	s.combined.Subgradient = run.NewVector()
 	if rule.Tilts() {
@@ -137,8 +138,15 @@ func (s *Store) Keep(step []float64) (retilted bool) {
 	return s.remeasure(false)
 }
 
-// Restart makes the centre's element the aggregate again.
-func (s *Store) Restart() { s.aggregate = s.centre }
+// Restart drops every element but the centre's, which becomes the aggregate.
+func (s *Store) Restart() {
+	for _, e := range s.elements {
+		if e != s.centre {
+			s.spare = append(s.spare, e)
+		}
+	}
+	s.elements, s.aggregate, s.concavity = append(s.elements[:0], s.centre), s.centre, 0
+}
 
 // remeasure brings the locality rule's view of the elements up to date.
 func (s *Store) remeasure(moved bool) (retilted bool) {
@@ -196,6 +204,11 @@ func (s *Store) setSlope(e *Element, offset []float64) {
 }
 
 func (s *Store) newElement() *Element {
+	if last := len(s.spare) - 1; last >= 0 {
+		e := s.spare[last]
+		s.spare = s.spare[:last]
+		return e
+	}
 	e := &Element{Subgradient: s.run.NewVector()}
 	if s.whole && s.rule.Tilts() {
 		e.offset, e.tilted = s.run.NewVector(), s.run.NewVector()

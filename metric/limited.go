@@ -1,6 +1,7 @@
 package metric
 
 import (
+	"math"
 	"slices"
 
 	"github.com/bundlekit/bundlekit/bundle"
@@ -14,7 +15,8 @@ const maxPairs = 1000
 type limited struct {
 	pairs  *pairs
 	memory int     // how many pairs may be stored now
-	scale  float64 // ϑ with no pairs, and for L-SR1
+	scale  float64 // ϑ with no pairs, and the largest for L-SR1
+	reopen float64 // the most that ϑ grows from L-BFGS to L-SR1
 
 	stored    []int // newest first
 	candidate []int // a free slot, then the stored ones
@@ -34,7 +36,7 @@ func newLimited(run bundle.Run, memory, most int, scale float64) *limited {
 	slots := most + 1
 	p := newPairs(run, slots)
 	return &limited{
-		pairs: p, memory: memory, scale: scale,
+		pairs: p, memory: memory, scale: scale, reopen: math.Inf(1),
 		stored: make([]int, 0, slots), candidate: make([]int, 0, slots),
 		form: newForm(p), proposal: newForm(p), lower: newLDL(slots), upper: newLDL(slots),
 		aggregate: newProjection(slots), p: newProjection(slots), q: newProjection(slots), c: newProjection(slots),
@@ -123,7 +125,11 @@ func (m *limited) updateSR1(step *Step) {
 	} else if inRun {
 		return
 	}
-	m.proposal.setSR1(slots, m.scale)
+	theta := m.form.theta
+	if !m.form.sr1 {
+		theta = min(m.scale, m.reopen*theta)
+	}
+	m.proposal.setSR1(slots, theta)
 	if !m.skipTestOnly {
 		m.proposal.keepDefinite(m.lower, m.upper)
 	}

@@ -1,6 +1,8 @@
 package metric
 
 import (
+	"math"
+
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/param"
 )
@@ -15,7 +17,13 @@ import (
 type LMBM struct {
 	Pairs    int     // pairs stored at first; default 7
 	MaxPairs int     // pairs stored at most; default 15, or Pairs if that is more
-	Scale    float64 // ϑ of L-SR1, and D = Scale·I at the start; default 1
+	Scale    float64 // D = Scale·I at the start; default 1
+
+	// Reopen sets ϑ for a run of null steps, to the smaller of Scale and Reopen
+	// times the ϑ of L-BFGS. Near a kink the latter collapses, and a return all the
+	// way to Scale wastes the null steps far from the centre. The default is 1e5;
+	// +Inf gives the paper's constant ϑ.
+	Reopen float64
 
 	// SkipTestOnly trusts the skip test to keep L-SR1 positive definite, as the
 	// paper does. It is unsafe: the matrix can be indefinite.
@@ -31,11 +39,12 @@ func (c LMBM) Start(run bundle.Run) (State, error) {
 	pairs := fields.Int("Pairs", c.Pairs, 7, 1, maxPairs)
 	most := fields.Int("MaxPairs", c.MaxPairs, max(15, pairs), pairs, maxPairs)
 	scale := fields.Positive("Scale", c.Scale, 1)
+	reopen := fields.UpTo("Reopen", c.Reopen, 1e5, math.Inf(1))
 	if err := fields.Err(); err != nil {
 		return nil, err
 	}
 	m := newLimited(run, pairs, most, scale)
-	m.skipTestOnly, m.noSafeguard = c.SkipTestOnly, c.NoSafeguard
+	m.reopen, m.skipTestOnly, m.noSafeguard = reopen, c.SkipTestOnly, c.NoSafeguard
 	return &lmbmState{limited: m, most: most, growBelow: 1000 * run.Tolerance}, nil
 }
 

@@ -26,7 +26,7 @@ func (m InexactLMBM) Recipe() Recipe {
 		Aggregation: aggregation.ThreePoint{},
 		Step:        steprule.Polyhedral{Test: steprule.Descent{Memory: 3}},
 		Stop:        []StopRule{Stationary{}, Stall{}},
-		Elements:    20,
+		Elements:    16,
 	})
 }
 

@@ -25,7 +25,7 @@ func (m LMBM) Recipe() Recipe {
 		Aggregation: aggregation.ThreePoint{},
 		Step:        steprule.LineSearch{Test: steprule.Descent{Fraction: 1e-4}},
 		Stop:        []StopRule{Stationary{}, Stall{}},
-		Elements:    20,
+		Elements:    16,
 	})
 }
 

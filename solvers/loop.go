@@ -16,10 +16,11 @@ func (l *loop) iterate() error {
 		}
 
 		// Step 4: stop?
-		for _, rule := range l.stops {
-			if status := rule.Check(&l.Iteration); status != Running {
-				return halt{status}
-			}
+		if status := l.checkStop(); status == Restart {
+			l.restart("restart: progress has stalled")
+			continue
+		} else if status != Running {
+			return halt{status}
 		}
 
 		// Step 5: evaluate at y = x + t·d, once or in a search.
@@ -83,6 +84,17 @@ func (l *loop) revise() error {
 	}
 	l.Centre, l.Aggregate = l.store.Centre(), l.store.Aggregate()
 	return nil
+}
+
+// checkStop returns the first status that a stop rule gives. A restart of what
+// has only just been restarted would change nothing, and is passed over.
+func (l *loop) checkStop() Status {
+	for _, rule := range l.stops {
+		if status := rule.Check(&l.Iteration); status != Running && (status != Restart || !l.fresh) {
+			return status
+		}
+	}
+	return Running
 }
 
 func (l *loop) weighNullStep() error {

@@ -82,8 +82,8 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 	if gate.failure != nil {
 		err = gate.failure // even if the method ignored it
 	}
-	if err == nil && result.Status == Running {
-		err = fmt.Errorf("solvers: method %T returned no status", method)
+	if err == nil && (result.Status <= Running || result.Status >= Canceled) {
+		err = fmt.Errorf("solvers: method %T returned the status %q with no error", method, result.Status)
 	}
 	if err != nil {
 		if result.Status = gate.statusOf(err); !result.Status.isError() {

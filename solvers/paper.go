@@ -1,6 +1,8 @@
 package solvers
 
 import (
+	"math"
+
 	"github.com/bundlekit/bundlekit/direction"
 	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/steprule"
@@ -17,7 +19,7 @@ func paperElements(n int) int { return min(n+3, 100) }
 // indefinite, w can rise on null steps, and it can claim convergence falsely.
 func Algorithm1() InexactLMBM {
 	return InexactLMBM{
-		Metric:    metric.LMBM{SkipTestOnly: true, NoSafeguard: true},
+		Metric:    metric.LMBM{Reopen: math.Inf(1), SkipTestOnly: true, NoSafeguard: true},
 		Direction: direction.Corrected{MaxLength: paperCap},
 		Step:      steprule.Constant{},
 		Stop:      []StopRule{Stationary{OnlyW: true}},
@@ -25,15 +27,24 @@ func Algorithm1() InexactLMBM {
 	}
 }
 
+// paperRecipe is what the paper's experiments set for both limited memory methods.
+func paperRecipe(n int) Recipe {
+	return Recipe{Metric: metric.LMBM{Reopen: math.Inf(1)}, Stop: paperStop(), Elements: paperElements(n)}
+}
+
+func paperStop() []StopRule { return []StopRule{Stationary{}, Stall{NoRestart: true}} }
+
 // PaperInexactLMBM returns [InexactLMBM] as the paper's experiments set it for
-// dimension n. The defaults already are the paper's, except that it stores
-// min(n + 3, 100) elements. The cap of 1.5 on a step, which is in the authors'
-// code and not in their text, stays.
-func PaperInexactLMBM(n int) InexactLMBM { return InexactLMBM{Elements: paperElements(n)} }
+// dimension n: min(n + 3, 100) elements, ϑ = 1 for L-SR1, and no restarts. The
+// cap of 1.5 on a step, which is in the authors' code and not in their text,
+// stays.
+func PaperInexactLMBM(n int) InexactLMBM { return InexactLMBM(paperRecipe(n)) }
 
-// PaperLMBM returns [LMBM] with the paper's bundle size for dimension n.
-func PaperLMBM(n int) LMBM { return LMBM{Elements: paperElements(n)} }
+// PaperLMBM returns [LMBM] with the same settings as [PaperInexactLMBM].
+func PaperLMBM(n int) LMBM { return LMBM(paperRecipe(n)) }
 
-// PaperProximalBundle returns [ProximalBundle] with the paper's bundle size for
-// dimension n.
-func PaperProximalBundle(n int) ProximalBundle { return ProximalBundle{Elements: paperElements(n)} }
+// PaperProximalBundle returns [ProximalBundle] with min(n + 3, 100) elements and
+// no restarts, as in the paper's experiments.
+func PaperProximalBundle(n int) ProximalBundle {
+	return ProximalBundle{Stop: paperStop(), Elements: paperElements(n)}
+}

@@ -27,21 +27,19 @@ type Recipe struct {
 
 // Run implements [Method].
 func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
-	l, err := newLoop(InexactLMBM(r).Recipe(), gate, settings, runOf(x0, settings))
+	// The parts start before the first evaluation, so that bad ones cost none.
+	stages := NewStages(gate, settings)
+	l, err := stages.prepare(Stage{Recipe: r, Settings: settings})
 	if err != nil {
 		return Result{}, err
 	}
-	if err := l.evaluateStart(x0); err != nil {
+	f, err := gate.Evaluate(x0, l.store.Trial().Subgradient)
+	if err != nil {
 		return Result{}, err
 	}
-	return l.run()
-}
-
-func runOf(x0 []float64, settings Settings) bundle.Run {
-	return bundle.Run{
-		Dim: len(x0), Tolerance: settings.Tolerance,
-		ValueNoise: settings.ValueNoise, SubgradientNoise: settings.SubgradientNoise,
-	}
+	l.begin(x0, f)
+	err = l.iterate()
+	return stages.Finish(l.result(), err)
 }
 
 // or fills the zero fields of r from fallback.

@@ -37,12 +37,12 @@ type loop struct {
 	dots [2]float64
 }
 
-func newLoop(recipe Recipe, gate *Gate, settings Settings, run bundle.Run) (*loop, error) {
+func newLoop(recipe Recipe, gate *Gate, observers []Observer, run bundle.Run) (*loop, error) {
 	p, err := recipe.start(run)
 	if err != nil {
 		return nil, err
 	}
-	l := &loop{parts: p, gate: gate, observers: settings.Observers, point: run.NewVector()}
+	l := &loop{parts: p, gate: gate, observers: observers, point: run.NewVector()}
 	l.reviser, _ = p.aggregation.(aggregation.Reviser)
 	l.reporters = reporter(reporter(reporter(reporter(nil, p.metric), p.direction), p.aggregation), p.step)
 	l.store = bundle.NewStore(run, recipe.Locality, recipe.Elements, l.reviser != nil)
@@ -63,16 +63,7 @@ func reporter[State comparable](list []bundle.Reporter, state State) []bundle.Re
 	return list
 }
 
-// evaluateStart is Step 0.
-func (l *loop) evaluateStart(x0 []float64) error {
-	f, err := l.gate.Evaluate(x0, l.store.Trial().Subgradient)
-	if err == nil {
-		l.begin(x0, f)
-	}
-	return err
-}
-
-// begin makes x the first centre. Its subgradient is in the store's trial.
+// begin is Step 0: it makes x the first centre. Its subgradient is in the store's trial.
 func (l *loop) begin(x []float64, f float64) {
 	copy(l.X, x)
 	l.F = f
@@ -81,18 +72,11 @@ func (l *loop) begin(x []float64, f float64) {
 	l.restart(l.Event)
 }
 
-// run iterates to the end, and tells the observers.
-func (l *loop) run() (Result, error) {
-	err := l.iterate()
-	l.Status = l.gate.statusOf(err)
-	l.Verdict, l.Trial, l.Element, l.Combination = 0, steprule.Trial{}, nil, aggregation.Combination{}
-	if failure := l.notify(); failure != nil && !l.Status.isError() {
-		err = failure
-	}
-	return Result{X: l.X, F: l.F, Iterations: l.Index - 1, Stationarity: l.Stationarity}, err
+func (l *loop) result() Result {
+	return Result{X: l.X, F: l.F, Iterations: l.Index - 1, Stationarity: l.Stationarity}
 }
 
-// restart forgets D and the aggregate, and records why.
+// restart forgets D and the bundle, and records why.
 func (l *loop) restart(event string) {
 	l.store.Restart()
 	l.Metric.Reset(l.store.Centre().Subgradient)
@@ -168,4 +152,10 @@ func (l *loop) notify() error {
 	}
 	l.Event = ""
 	return nil
+}
+
+func (l *loop) notifyEnd(status Status) error {
+	l.Status = status
+	l.Verdict, l.Trial, l.Element, l.Combination = 0, steprule.Trial{}, nil, aggregation.Combination{}
+	return l.notify()
 }

@@ -25,12 +25,15 @@ const (
 	Canceled
 	// Failed comes with any other error.
 	Failed
+	// Restart is how a stop rule asks the loop to go on from the centre with the
+	// initial D and an empty bundle. No Result has it.
+	Restart
 )
 
 var statusNames = [...]string{
 	Running: "running", Converged: "converged", Stalled: "stalled", NoiseFloor: "noise-floor",
 	EvaluationLimit: "evaluation-limit", Unbounded: "unbounded", NonFinite: "non-finite",
-	Canceled: "canceled", Failed: "failed",
+	Canceled: "canceled", Failed: "failed", Restart: "restart",
 }
 
 // String returns the status in lower case, such as "evaluation-limit".

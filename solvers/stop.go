@@ -15,8 +15,8 @@ type StopRule interface {
 
 // StopState watches one run.
 type StopState interface {
-	// Check is called once the direction is known, and returns [Running] to go
-	// on. It returns [Converged] only on evidence of stationarity.
+	// Check is called once the direction is known, and returns [Running] or
+	// [Restart] to go on. It returns [Converged] only on evidence of stationarity.
 	Check(*Iteration) Status
 }
 
@@ -49,29 +49,32 @@ func (r Stationary) Start(run bundle.Run) (StopState, error) {
 	}), nil
 }
 
-// Stall reports [Stalled] after a row of serious steps that hardly change f, or a
-// row of null steps that hardly change w.
+// Stall detects a row of serious steps that hardly change f, or a row of null
+// steps that hardly change w. It asks for a [Restart] as long as each one lowers
+// f by more than ε/100, and then reports [Stalled].
 type Stall struct {
 	SeriousSteps int     // default 10
 	ValueChange  float64 // relative to max(|f|, 1); default 1e-8
 	NullSteps    int     // default 50
 	WChange      float64 // relative to max(w, 1); default 1e-6
+	NoRestart    bool    // report the first stall, as the published codes do
 }
 
 // Start implements [StopRule].
-func (r Stall) Start(bundle.Run) (StopState, error) {
+func (r Stall) Start(run bundle.Run) (StopState, error) {
 	fields := param.Of("solvers.Stall")
 	r.SeriousSteps = fields.Int("SeriousSteps", r.SeriousSteps, 10, 1, math.MaxInt)
 	r.ValueChange = fields.Positive("ValueChange", r.ValueChange, 1e-8)
 	r.NullSteps = fields.Int("NullSteps", r.NullSteps, 50, 1, math.MaxInt)
 	r.WChange = fields.Positive("WChange", r.WChange, 1e-6)
-	return &stallState{limits: r, f: math.Inf(1), w: math.Inf(1)}, fields.Err()
+	return &stallState{limits: r, f: math.Inf(1), w: math.Inf(1), stalledAt: math.Inf(1), gain: run.Tolerance / 100}, fields.Err()
 }
 
 type stallState struct {
-	limits        Stall
-	f, w          float64
-	serious, null int
+	limits          Stall
+	f, w            float64
+	serious, null   int
+	stalledAt, gain float64
 }
 
 func (s *stallState) Check(it *Iteration) Status {
@@ -81,10 +84,14 @@ func (s *stallState) Check(it *Iteration) Status {
 	}
 	s.null = countIf(s.null, it.NullSteps > 0 && math.Abs(w-s.w) < s.limits.WChange*max(w, 1))
 	s.f, s.w = it.F, w
-	if s.serious >= s.limits.SeriousSteps || s.null >= s.limits.NullSteps {
+	if s.serious < s.limits.SeriousSteps && s.null < s.limits.NullSteps {
+		return Running
+	}
+	if s.limits.NoRestart || s.stalledAt-it.F <= s.gain {
 		return Stalled
 	}
-	return Running
+	s.stalledAt, s.serious, s.null = it.F, 0, 0
+	return Restart
 }
 
 // countIf extends a streak or ends it.

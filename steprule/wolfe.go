@@ -10,12 +10,12 @@ import (
 // WeakWolfe brackets a step that meets the descent test and has
 // dᵀξ ≥ Curvature·dᵀξ̃, by doubling and bisection from t = 1 (Lewis and Overton
 // 2013). Such a step has positive curvature even across a kink, which is what
-// lets BFGS work on nonsmooth functions. A search that runs out of trials is
+// lets BFGS work on nonsmooth functions. A search that runs out of bisections is
 // serious if its last trial meets the descent test, and [Exhausted] if not.
 type WeakWolfe struct {
-	Test      Descent
-	Curvature float64 // c₂, between the test's ε_L and 1; default 0.5
-	MaxTrials int     // default 50
+	Test          Descent
+	Curvature     float64 // c₂, between the test's ε_L and 1; default 0.5
+	MaxBisections int     // default 50
 }
 
 // Start implements [Rule].
@@ -26,7 +26,7 @@ func (c WeakWolfe) Start(run bundle.Run) (State, error) {
 	}
 	fields := param.Of("steprule.WeakWolfe")
 	c.Curvature = fields.Between("Curvature", c.Curvature, 0.5, test.test.Fraction, 1)
-	c.MaxTrials = fields.Int("MaxTrials", c.MaxTrials, 50, 1, math.MaxInt)
+	c.MaxBisections = fields.Int("MaxBisections", c.MaxBisections, 50, 1, math.MaxInt)
 	return &wolfeState{tester: test, config: c}, fields.Err()
 }
 
@@ -37,24 +37,26 @@ type wolfeState struct {
 
 func (s *wolfeState) Search(line *Line) (Verdict, error) {
 	lower, upper, t := 0.0, math.Inf(1), 1.0
-	for left := s.config.MaxTrials; ; left-- {
+	for left := s.config.MaxBisections; ; {
 		trial, err := line.Try(t)
 		if err != nil {
 			return 0, err
 		}
 		descends := s.passes(line, trial)
 		switch {
-		case descends && (trial.Derivative >= s.config.Curvature*line.Slope || trial.T < t || left == 1):
+		case descends && (trial.Derivative >= s.config.Curvature*line.Slope || trial.T < t || left == 0):
 			return s.accept(line), nil
-		case left == 1:
+		case left == 0:
 			return Exhausted, nil
 		case descends:
 			lower = t
 		default:
 			upper = trial.T
 		}
-		if t = (lower + upper) / 2; math.IsInf(upper, 1) {
+		if math.IsInf(upper, 1) {
 			t = 2 * lower
+		} else {
+			t, left = (lower+upper)/2, left-1
 		}
 	}
 }

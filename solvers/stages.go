@@ -1,0 +1,114 @@
+package solvers
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/bundlekit/bundlekit/bundle"
+)
+
+// Point is a point with what the oracle returned there.
+type Point struct {
+	X           []float64
+	F           float64
+	Subgradient []float64
+}
+
+// Evaluate sets F and Subgradient from X, through the gate.
+func (p *Point) Evaluate(gate *Gate) (err error) {
+	if len(p.Subgradient) != len(p.X) {
+		p.Subgradient = make([]float64, len(p.X))
+	}
+	p.F, err = gate.Evaluate(p.X, p.Subgradient)
+	return err
+}
+
+// Set makes p a copy of q.
+func (p *Point) Set(q *Point) {
+	p.X, p.F, p.Subgradient = append(p.X[:0], q.X...), q.F, append(p.Subgradient[:0], q.Subgradient...)
+}
+
+// Stages lets a [Method] run several recipes in turn, as [Auto] does. To the
+// observers they are one run, and each stage reuses the memory of the last.
+type Stages struct {
+	gate      *Gate
+	observers []Observer
+	pool      bundle.Pool
+	last      *loop
+}
+
+// Stage is one recipe with the settings that it sees.
+type Stage struct {
+	Recipe Recipe
+	// Settings gives the tolerance and the noise; the rest is ignored.
+	Settings Settings
+	// Reason is the Event of the stage's first iteration: what it is and why.
+	Reason string
+}
+
+// NewStages starts a run with the gate and settings that Method.Run received.
+func NewStages(gate *Gate, settings Settings) *Stages {
+	return &Stages{gate: gate, observers: slices.Clone(settings.Observers)}
+}
+
+// Run iterates from the evaluated point p until a stop rule ends the stage, and
+// leaves the last centre in p. The Result's X is p.X. Any error ends the whole
+// run, and goes to Finish.
+func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
+	if n := len(s.gate.best); len(p.X) != n || len(p.Subgradient) != n {
+		return Result{}, fmt.Errorf("solvers: a stage needs an evaluated point of dimension %d", n)
+	}
+	l, err := s.prepare(stage)
+	if err != nil {
+		return Result{}, err
+	}
+	copy(l.store.Trial().Subgradient, p.Subgradient)
+	l.begin(p.X, p.F)
+	err = l.iterate()
+	p.Set(&Point{X: l.X, F: l.F, Subgradient: l.store.Centre().Subgradient})
+
+	result := l.result()
+	result.X = p.X
+	if end := (halt{}); errors.As(err, &end) && s.gate.failure == nil {
+		result.Status, err = end.status, nil
+	}
+	return result, err
+}
+
+// prepare makes the loop of a stage, which continues the count of iterations.
+func (s *Stages) prepare(stage Stage) (*loop, error) {
+	settings, err := stage.Settings.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	index := 1
+	if s.last != nil {
+		index, s.last = s.last.Index, nil
+	}
+	s.pool.Reclaim()
+	l, err := newLoop(InexactLMBM(stage.Recipe).Recipe(), s.gate, s.observers, bundle.Run{
+		Dim: len(s.gate.best), Tolerance: settings.Tolerance, Pool: &s.pool,
+		ValueNoise: settings.ValueNoise, SubgradientNoise: settings.SubgradientNoise,
+	})
+	if err == nil {
+		l.Index, l.Event, s.last = index, stage.Reason, l
+	}
+	return l, err
+}
+
+// Finish tells the observers how the run ended, if any stage has begun. It
+// takes and returns what Method.Run is to return.
+func (s *Stages) Finish(result Result, err error) (Result, error) {
+	if s.last == nil {
+		return result, err
+	}
+	if err != nil {
+		result.Status = s.gate.statusOf(err)
+	}
+	result.Iterations = s.last.Index - 1
+	if failure := s.last.notifyEnd(result.Status); failure != nil && !result.Status.isError() {
+		err = failure
+	}
+	return result, err
+}

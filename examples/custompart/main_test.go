@@ -6,9 +6,12 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/bundlekit/bundlekit/conformance"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
+
+func TestBacktrackKeepsTheLaws(t *testing.T) { conformance.StepRule(t, Backtrack{Retries: 2}) }
 
 func TestBacktrackReachesTheKnownMinima(t *testing.T) {
 	for _, name := range names {

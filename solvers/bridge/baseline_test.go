@@ -156,6 +156,16 @@ func TestBaselineRetreatsIntoTheDomain(t *testing.T) {
 	assert.InDelta(t, 1, result.X[0], 1e-4)
 }
 
+func TestBaselineEndsQuicklyOutsideTheDomain(t *testing.T) {
+	origin := bundle.Func(func(x, g []float64) float64 { return island([]float64{1 + 1e300*x[0]}, g) })
+	forEachBaseline(t, func(t *testing.T, method bridge.Baseline) {
+		result, err := solvers.Minimize(t.Context(), origin, []float64{0}, method, solvers.Settings{})
+		require.NoError(t, err)
+		assert.Equal(t, solvers.NonFinite, result.Status)
+		assert.Less(t, result.Evaluations, 200)
+	})
+}
+
 func TestBaselineServesManyGoroutines(t *testing.T) {
 	for _, method := range local {
 		run := func() solvers.Result {

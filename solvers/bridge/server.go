@@ -16,6 +16,10 @@ import (
 // which circles without spending its budget still ends.
 const maxIdle = 10_000
 
+// maxOutside bounds the points in a row outside the domain of f. By then a line
+// search that halves has shortened its step by a factor of 2¹⁵⁰.
+const maxOutside = 150
+
 // server takes the place of [optimize.Minimize] in gonum's channel protocol,
 // which would call the oracle on a goroutine of its own.
 type server struct {
@@ -24,12 +28,10 @@ type server struct {
 	progress optimize.FunctionConverge
 	result   solvers.Result // X and F are the latest major iteration
 
-	memo   memo
-	last   *answer
-	lowest float64
-	// Whether a point outside the domain of f, and one inside, has been tried
-	// since the latest major iteration.
-	outside, inside bool
+	memo    memo
+	last    *answer
+	lowest  float64
+	outside int // new points in a row at which f or g was not finite
 }
 
 func newServer(gate *solvers.Gate, settings solvers.Settings, n int) *server {
@@ -104,12 +106,14 @@ func (s *server) evaluate(x []float64) (solvers.Status, error) {
 	f, err := s.gate.Evaluate(x, s.last.g)
 	if errors.Is(err, solvers.ErrNonFinite) {
 		s.last.void(math.Inf(1))
-		s.outside = true
+		if s.outside++; s.outside >= maxOutside {
+			return solvers.NonFinite, nil
+		}
 		return solvers.Running, nil
 	} else if err != nil {
 		return solvers.Failed, err
 	}
-	s.last.f, s.inside = f, true
+	s.last.f, s.outside = f, 0
 	if f < s.lowest {
 		s.lowest = f
 		if floats.Norm(s.last.g, math.Inf(1))+s.settings.SubgradientNoise < s.settings.Tolerance {
@@ -128,13 +132,12 @@ func (s *server) majorIteration(at *optimize.Location) solvers.Status {
 	if s.progress.Converged(at) != optimize.NotTerminated {
 		return s.stall()
 	}
-	s.inside, s.outside = false, false
 	return solvers.Running
 }
 
 // stall names the reason why there is no progress.
 func (s *server) stall() solvers.Status {
-	if s.outside && !s.inside {
+	if s.outside > 0 {
 		return solvers.NonFinite
 	}
 	return solvers.Stalled

@@ -34,7 +34,7 @@ func (c Column) Text(row int) string {
 
 // Protect puts an apostrophe before text that a spreadsheet would run as a formula.
 func Protect(text string) string {
-	if rest := strings.TrimLeft(text, "' \t\r\n"); rest != "" && strings.Contains("=+-@", rest[:1]) {
+	if rest := strings.TrimLeft(text, "' \t\r\n"); strings.IndexAny(rest, "=+-@") == 0 {
 		return "'" + text
 	}
 	return text
@@ -64,6 +64,9 @@ func (c Column) Number(row int) (float64, error) {
 	m := c.table.marks[c.index]
 	if m == (marks{}) {
 		m = c.table.fileMarks
+		if m.point && c.table.delimiter == ',' && !strings.Contains(cell, ",") {
+			m.comma = false // a name such as "1,5" casts no doubt on an ordinary CSV
+		}
 	}
 	if m == (marks{}) && c.table.delimiter != ';' && !strings.Contains(cell, ",") {
 		m.point = true // nothing hints at a locale with decimal commas

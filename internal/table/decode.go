@@ -20,7 +20,13 @@ func decode(data []byte) (string, error) {
 			return "", errors.New("this is a workbook or an archive, not text; save the table as CSV")
 		}
 	}
-	if from := encodingOf(data); from != nil {
+	from := encodingOf(data)
+	if from == charmap.Windows1252 {
+		if err := checkWestern(data); err != nil {
+			return "", err
+		}
+	}
+	if from != nil {
 		var err error
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
 			return "", fmt.Errorf("cannot decode the text: %w", err)
@@ -56,8 +62,38 @@ func encodingOf(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	case utf8.Valid(data):
 		return nil
-	case starts("\xef\xbb\xbf"):
-		return unicode.UTF8
 	}
 	return charmap.Windows1252
+}
+
+// checkWestern refuses bytes that are unlikely to be Windows-1252: those that are
+// partly UTF-8, or have whole words outside ASCII, as other code pages give.
+func checkWestern(data []byte) error {
+	const word = 4
+	line, column, run := 1, 0, 0
+	var first string // the place of the first byte that is not UTF-8
+	var doubtful bool
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		column++
+		switch {
+		case r == '\n':
+			line, column, run = line+1, 0, 0
+		case size > 1:
+			// A capital or ß before a quotation mark or a fixed space is UTF-8 by chance.
+			doubtful = doubtful || size > 2 || data[0] <= 0xc5
+		case r != utf8.RuneError || data[0] == 0xa0:
+			run = 0
+		default:
+			if run++; first == "" {
+				first = fmt.Sprintf("line %d, character %d", line, column)
+			}
+			doubtful = doubtful || run >= word
+		}
+		data = data[size:]
+	}
+	if doubtful {
+		return fmt.Errorf("%s is not UTF-8, and the file does not look like Windows-1252; save it as UTF-8", first)
+	}
+	return nil
 }

@@ -3,6 +3,8 @@ package table
 import (
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // sampleRecords is how many records decide the layout.
@@ -105,6 +107,10 @@ func countNumbers(r record) int {
 
 // matches reports whether heading is one of names, whatever the case and spacing.
 func matches(heading string, names []string) bool {
+	const longest = 1000 // folding a cell of many megabytes would take long
+	if len(heading) > longest {
+		return false
+	}
 	key := fold(heading)
 	return key != "" && slices.ContainsFunc(names, func(name string) bool { return fold(name) == key })
 }
@@ -112,5 +118,5 @@ func matches(heading string, names []string) bool {
 var wordBreaks = strings.NewReplacer("_", "", "-", "")
 
 func fold(name string) string {
-	return wordBreaks.Replace(strings.ToLower(strings.Join(strings.Fields(name), "")))
+	return wordBreaks.Replace(strings.ToLower(strings.Join(strings.Fields(norm.NFC.String(name)), "")))
 }

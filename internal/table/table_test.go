@@ -87,6 +87,8 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		"":                           "the file is empty",
 		"PK\x03\x04":                 "save the table as CSV",
 		"x,y\n1,\x002\n":             "line 2 holds a zero byte",
+		"x,y\nä,1\n\xe4,2\n":         "line 3, character 1 is not UTF-8",
+		"x,y\n\xd2\xe8\xef\xee,1\n":  "save it as UTF-8",
 		"1,2\n3,4\n":                 "line 1: no header",
 		"x,z\n1,2\n":                 `line 1: no column named "y"; the columns are "x", "z"`,
 		"y,Y\n1,2\n":                 `line 1, column 2 ("Y"): column 1 has the same name`,

@@ -146,7 +146,7 @@ func readDeclared(r *Row, c table.Column, i int) error {
 		r.Condition.Declared = r.Condition.Noise != ""
 	case "false", "no", "0", "":
 	default:
-		return c.Errorf(i, "%q is neither true nor false", brief(c.Text(i), maxNameBytes))
+		return c.Errorf(i, "%q is neither yes nor no", brief(c.Text(i), maxNameBytes))
 	}
 	return nil
 }

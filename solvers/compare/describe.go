@@ -23,10 +23,10 @@ func shorten(text string) string {
 	return brief(text, longest) + " " + digest([]byte(text))
 }
 
-// describeValue skips unexported fields behind a pointer (shared is then true),
-// which is where counters and caches live.
+// describeValue skips what is likely to be a counter or a cache: locks, atomics,
+// and the unexported fields of a struct that a field points to (shared is then true).
 func describeValue(v reflect.Value, shared bool, depth int) string {
-	const deepest = 12 // ends cycles
+	const deepest = 16 // ends cycles
 	if !v.IsValid() || depth > deepest {
 		return "nil"
 	}
@@ -34,17 +34,21 @@ func describeValue(v reflect.Value, shared bool, depth int) string {
 	var items []string
 	switch v.Kind() {
 	case reflect.Interface:
-		return describeValue(v.Elem(), shared, depth)
+		if held := reflect.Indirect(v.Elem()); held.Kind() == reflect.Struct {
+			return inner(held) // a method or part given by pointer
+		}
+		return inner(v.Elem())
 	case reflect.Pointer:
 		if v.Elem().Kind() != reflect.Struct {
 			return v.Type().String()
 		}
 		return describeValue(v.Elem(), true, depth+1)
-	case reflect.Func, reflect.Chan, reflect.UnsafePointer:
+	case reflect.Func, reflect.Chan, reflect.UnsafePointer, reflect.Uintptr:
 		return v.Type().String()
 	case reflect.Struct:
 		for field, value := range v.Fields() {
-			if !value.IsZero() && (field.IsExported() || !shared) {
+			pkg := field.Type.PkgPath()
+			if pkg != "sync" && pkg != "sync/atomic" && (field.IsExported() || !shared) && !value.IsZero() {
 				items = append(items, field.Name+": "+inner(value))
 			}
 		}

@@ -45,6 +45,10 @@ func appendRow(data []byte, r Row) []byte {
 	if noise == "" {
 		noise = "none"
 	}
+	declared := "no" // spreadsheets translate true and false
+	if r.Condition.Declared {
+		declared = "yes"
+	}
 	samples := make([]string, len(r.Progress))
 	for i, s := range r.Progress {
 		samples[i] = fmt.Sprintf("%d=%g", s.Evaluation, s.F)
@@ -52,7 +56,7 @@ func appendRow(data []byte, r Row) []byte {
 	buffer := bytes.NewBuffer(data)
 	_ = csv.NewWriter(buffer).WriteAll([][]string{{ // a buffer cannot fail
 		text(r.Method), text(r.Problem), strconv.Itoa(r.N),
-		text(noise), number(r.Condition.Level), strconv.FormatBool(r.Condition.Declared), strconv.Itoa(r.Seed),
+		text(noise), number(r.Condition.Level), declared, strconv.Itoa(r.Seed),
 		text(r.Status), number(r.F), optional(r.NoisyF), optional(r.Best), number(r.ErrorUnit), optional(r.RelativeError()),
 		strconv.Itoa(r.Evaluations), reachedCell(r.Reached[Coarse]), reachedCell(r.Reached[Fine]),
 		optional(r.Seconds), optional(r.OracleSeconds), optional(r.SolverSeconds),

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -63,20 +64,12 @@ func WithBaselines(name string, method solvers.Method) []Method {
 	}
 }
 
-// defaultTolerance is that of solvers.Settings, which max(ε, q̄) needs to know.
-const defaultTolerance = 1e-5
-
-// withDefaults leaves MaxEvaluations to the solvers.
+// withDefaults spells the defaults out, so that a grid which states them is the same experiment.
 func (g Grid) withDefaults() Grid {
 	if len(g.Noise) == 0 {
 		g.Noise = []Noise{{}}
 	}
-	if g.Seeds == 0 {
-		g.Seeds = 1
-	}
-	if g.Tolerance == 0 {
-		g.Tolerance = defaultTolerance
-	}
+	g.Seeds, g.Tolerance, g.MaxEvaluations = cmp.Or(g.Seeds, 1), cmp.Or(g.Tolerance, 1e-5), cmp.Or(g.MaxEvaluations, 10_000)
 	return g
 }
 

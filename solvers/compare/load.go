@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/bundlekit/bundlekit/internal/table"
 	"github.com/bundlekit/bundlekit/solvers/problems"
@@ -43,7 +44,7 @@ type Duplicate struct {
 // table of ours or another solver's. Rows without f* take it from the problem of
 // that name and size among known, or else in package problems.
 func Load(paths []string, known ...problems.Problem) (Merged, error) {
-	m := merger{origins: map[Key]origin{}}
+	m := merger{origins: map[Key]origin{}, spellings: spellings(known)}
 	for _, path := range paths {
 		if err := m.addPath(path); err != nil {
 			return Merged{}, err
@@ -52,15 +53,18 @@ func Load(paths []string, known ...problems.Problem) (Merged, error) {
 	if len(m.Results) == 0 {
 		return Merged{}, fmt.Errorf("no finished runs in %q", paths)
 	}
-	m.followPlans()
-	m.findBest(known)
+	if err := m.followPlans(); err != nil {
+		return Merged{}, err
+	}
+	m.Results.findBest(known)
 	return m.Merged, nil
 }
 
 type merger struct {
 	Merged
-	origins map[Key]origin
-	plans   []plan
+	origins   map[Key]origin
+	plans     []plan
+	spellings map[string]string
 }
 
 // origin says where a kept row came from, and where it is in Results.
@@ -132,12 +136,17 @@ func (m *merger) addFile(path string, journal bool) (Results, error) {
 	}
 	rows, lines, err := decodeRows(data, path)
 	for i, row := range rows {
+		if row.Experiment == "" {
+			row.Problem = cmp.Or(m.spellings[row.Problem], m.spellings[strings.ToLower(row.Problem)], row.Problem)
+		}
 		if err := m.addRow(row, fmt.Sprintf("%s line %d", path, lines[i])); err != nil {
 			return nil, err
 		}
 	}
 	return rows, err
 }
+
+const keepApart = "report them apart, or give the methods different names"
 
 var rowEnd = regexp.MustCompile(`,"?v\d+"?$`)
 
@@ -154,25 +163,27 @@ func (m *merger) addRow(row Row, place string) error {
 	kept := m.Results[first.index]
 	differs := !sameOutcome(kept, row)
 	if differs && kept.Experiment != row.Experiment && kept.Experiment != "" && row.Experiment != "" {
-		return fmt.Errorf("%s and %s come from different experiments and disagree on %v; report them apart, or name the methods apart", first.place, place, row.Key)
+		return fmt.Errorf("%s and %s come from different experiments and disagree on %v; %s", first.place, place, row.Key, keepApart)
 	}
 	m.Duplicates = append(m.Duplicates, Duplicate{row.Key, first.place, place, differs})
 	return nil
 }
 
 // followPlans finds the missing runs, and puts planned rows first, in order.
-func (m *merger) followPlans() {
-	rank, checked := map[Key]int{}, map[string]bool{"": true}
+func (m *merger) followPlans() error {
+	rank, setups, checked := map[Key]int{}, map[Key]setup{}, map[string]bool{"": true}
 	for _, p := range m.plans {
 		if checked[p.ID] {
 			continue
 		}
 		checked[p.ID] = true
 		for _, s := range p.slots() {
-			if rank[s.key] != 0 {
+			if first, planned := setups[s.key]; planned && first != p.setup(s) {
+				return fmt.Errorf("the results come from different experiments, which set up %v differently; %s", s.key, keepApart)
+			} else if planned {
 				continue
 			}
-			rank[s.key] = len(rank) + 1
+			rank[s.key], setups[s.key] = len(rank)+1, p.setup(s)
 			if _, found := m.origins[s.key]; !found {
 				m.Missing = append(m.Missing, s.key)
 			}
@@ -188,37 +199,7 @@ func (m *merger) followPlans() {
 	if slices.ContainsFunc(experiments, func(id string) bool { return !checked[id] }) {
 		m.Notes = append(m.Notes, "some rows have no "+planFile+" beside them, so their missing runs cannot be named")
 	}
-}
-
-// findBest gives rows the f* that they lack.
-func (m *merger) findBest(known []problems.Problem) {
-	references := map[instance]problems.Problem{}
-	for _, p := range known {
-		references[instance{p.Name, p.Dim()}] = problems.Problem{Best: p.Best, ErrorUnit: p.ErrorUnit}
-	}
-	for _, r := range m.Results {
-		if !math.IsNaN(r.Best) {
-			references[r.instance()] = problems.Problem{Best: r.Best, ErrorUnit: r.ErrorUnit}
-		}
-	}
-	variables := 50_000_000 // making a problem takes memory and time in proportion to n
-	for i := range m.Results {
-		r := &m.Results[i]
-		if !math.IsNaN(r.Best) || r.Experiment != "" {
-			continue
-		}
-		reference, found := references[r.instance()]
-		if !found {
-			reference.Best = math.NaN()
-			if r.N <= variables {
-				if p, err := problems.New(r.Problem, r.N); err == nil {
-					reference.Best, reference.ErrorUnit, variables = p.Best, p.ErrorUnit, variables-r.N
-				}
-			}
-			references[r.instance()] = reference
-		}
-		r.Best, r.ErrorUnit = reference.Best, reference.ErrorUnit
-	}
+	return nil
 }
 
 // Faults returns one line for each missing run and each duplicate.

@@ -129,6 +129,21 @@ func (p plan) slots() []slot {
 	return slots
 }
 
+// setup is all that a plan says about one run, besides its key.
+type setup struct {
+	method, problem, noise string
+	tolerance, timeLimit   float64
+	maxEvaluations         int
+}
+
+func (p plan) setup(s slot) setup {
+	tolerance := p.Tolerance
+	if p.NoiseTolerance {
+		tolerance = max(tolerance, s.key.Condition.Level)
+	}
+	return setup{p.Methods[s.method].Value, p.Problems[s.problem].Digest, p.Noise[s.noise].Value, tolerance, p.TimeLimit, p.MaxEvaluations}
+}
+
 // readPlan reads a folder's experiment.json.
 func readPlan(dir string) (plan, error) {
 	path := filepath.Join(dir, planFile)

@@ -3,8 +3,6 @@ package compare
 import (
 	"fmt"
 	"strconv"
-	"strings"
-	"unicode/utf8"
 )
 
 // Summary sums up one method's runs under one condition.
@@ -62,37 +60,20 @@ func (r Results) SummaryTable() Table {
 	return t
 }
 
-// String returns the summary table.
-func (r Results) String() string { return r.SummaryTable().String() }
-
-// Table is a table of plain text. Every row is as long as Header.
-type Table struct {
-	Header []string
-	Rows   [][]string
-	// Labels is the number of leading columns that hold words; numbers follow.
-	Labels int
-}
-
-// String aligns the table for a terminal: words to the left, numbers to the right.
-func (t Table) String() string {
-	rows := append([][]string{t.Header}, t.Rows...)
-	widths := make([]int, len(t.Header))
-	for _, row := range rows {
-		for i, cell := range row {
-			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+// String returns the summary table, narrow enough for a terminal: each condition
+// heads a block of its own.
+func (r Results) String() string {
+	var rows [][]string
+	condition := ""
+	for _, row := range r.SummaryTable().Rows {
+		if row[0] != condition {
+			condition = row[0]
+			rows = append(rows, nil, []string{"[" + condition + "]", "runs", "≤1e-3", "≤1e-5", "median error", "evals", "seconds", "failed"})
 		}
+		rows = append(rows, row[1:])
 	}
-	var text strings.Builder
-	for _, row := range rows {
-		line := ""
-		for i, cell := range row {
-			width := widths[i]
-			if i < t.Labels {
-				width = -width
-			}
-			line += fmt.Sprintf("%*s  ", width, cell)
-		}
-		text.WriteString(strings.TrimRight(line, " ") + "\n")
+	if rows == nil {
+		return "no runs\n"
 	}
-	return text.String()
+	return Table{Labels: 1, Header: rows[1], Rows: rows[2:]}.String()
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers"
+	"github.com/bundlekit/bundlekit/solvers/bridge"
 	"github.com/bundlekit/bundlekit/solvers/compare"
 	"github.com/bundlekit/bundlekit/steprule"
 )
@@ -39,6 +40,7 @@ var builtinMethods = []compare.Method{
 	{Name: "paper-inexact-lmbm", ForDim: paperInexactLMBM},
 	{Name: "paper-lmbm", ForDim: paperLMBM},
 	{Name: "paper-proximal-bundle", ForDim: paperProximalBundle},
+	{Name: "gonum-lbfgs", Solver: bridge.Baseline{}},
 }
 
 // catalog is everything that has a name on the command line.

@@ -19,73 +19,78 @@ type Axis struct {
 	categories []string // the labels of 0, 1, 2, …
 }
 
-// huge keeps the arithmetic of ticks and scales finite.
-const huge = 1e300
-
-func (a Axis) excludes(v float64) bool {
-	return math.IsNaN(v) || math.IsInf(v, 0) || a.Log && v <= 0
+// place returns the positions of values along the axis, and whether all have one.
+// Logarithms are taken here because plot.LogScale misplaces a long label, which
+// then squeezes the plot.
+func (a Axis) place(values []float64) ([]float64, bool) {
+	const huge = 1e300 // keeps differences finite
+	positions := slices.Clone(values)
+	for i := range positions {
+		if a.Log {
+			positions[i] = math.Log10(positions[i])
+		}
+		if !(math.Abs(positions[i]) < huge) {
+			return nil, false
+		}
+	}
+	return positions, true
 }
 
-// span returns a range of positive length that covers the values.
-func (a Axis) span(values []float64) (low, high float64) {
-	if a.Min < a.Max && !a.excludes(a.Min) && !a.excludes(a.Max) {
-		values = append(slices.Clip(values), a.Min, a.Max)
+// span returns a range of positive length that covers the positions.
+func (a Axis) span(positions []float64) (low, high float64) {
+	if bounds, ok := a.place([]float64{a.Min, a.Max}); ok && a.Min < a.Max {
+		positions = append(bounds, positions...)
 	}
-	if len(values) == 0 {
-		return 1, 10
+	if len(positions) == 0 {
+		return 0, 1
 	}
-	low, high = max(slices.Min(values), -huge), min(slices.Max(values), huge)
-	switch {
-	case a.Log:
-		low = min(max(low, 1/huge), huge)
-		if high < 2*low {
-			return low / 2, 2 * low
-		}
-	case high-low <= 1e-9*math.Abs(high):
-		pad := max(1, math.Abs(high))
-		return high - pad, high + pad
+	low, high = slices.Min(positions), slices.Max(positions)
+	pad := 0.0
+	if a.Log && high-low < 0.3 {
+		pad = 0.35
+	} else if high-low <= 1e-9*math.Abs(high) {
+		pad = max(1, math.Abs(high))
 	}
-	return low, high
+	return low - pad, high + pad
 }
 
 func (a Axis) apply(to *plot.Axis, low, high float64, spell func(string) string) {
 	to.Label.Text, to.Label.TextStyle.Font, to.Label.Padding = spell(a.Label), face(9), 3
 	to.Tick.Label.Font, to.Tick.Length = face(8), 4
 	to.Min, to.Max = low, high
+	var ticks plot.ConstantTicks
 	switch {
 	case a.categories != nil:
-		var ticks plot.ConstantTicks
 		for i, label := range a.categories {
 			ticks = append(ticks, plot.Tick{Value: float64(i), Label: label})
 		}
-		to.Tick.Marker = ticks
 	case a.Log:
-		to.Scale, to.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+		ticks = logTicks(low, high)
 	default:
-		to.Tick.Marker = plot.TickerFunc(linearTicks)
+		ticks = linearTicks(low, high)
 	}
+	to.Tick.Marker = ticks
 }
 
 // logTicks labels 1, 2 and 5 in each decade of a short range, and up to eight
 // powers of ten in a long one.
 func logTicks(low, high float64) []plot.Tick {
-	first, last := int(math.Floor(math.Log10(low))), int(math.Ceil(math.Log10(high)))
-	mantissas, every := []float64{1}, 1+(last-first)/8
-	if high/low < 1500 {
+	mantissas, every := []float64{1}, 1+int(high-low)/8
+	if high-low < 3.1 {
 		mantissas = []float64{1, 2, 5}
 	}
 	var ticks []plot.Tick
-	for power := first; power <= last; power++ {
+	for power := int(math.Floor(low)); power <= int(math.Ceil(high)); power++ {
 		for _, m := range mantissas {
-			value := m * math.Pow10(power)
-			if power%every != 0 || value < low*(1-1e-9) || value > high*(1+1e-9) {
+			position := float64(power) + math.Log10(m)
+			if power%every != 0 || position < low-1e-9 || position > high+1e-9 {
 				continue
 			}
 			label := fmt.Sprintf("%ge%d", m, power)
 			if power >= 0 && power < 5 {
-				label = fmt.Sprintf("%.0f", value)
+				label = fmt.Sprintf("%.0f", m*math.Pow10(power))
 			}
-			ticks = append(ticks, plot.Tick{Value: min(max(value, low), high), Label: label})
+			ticks = append(ticks, plot.Tick{Value: min(max(position, low), high), Label: label})
 		}
 	}
 	return ticks

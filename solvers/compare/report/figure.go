@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"image/color"
-	"io"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -69,24 +67,26 @@ func (f Figure) render(spell func(string) string, open func(w, h vg.Length) vg.C
 	page = draw.Crop(page, margin, -margin, margin/2, -margin/2)
 	p.Draw(draw.Crop(page, 0, 0, below, 0))
 	key.draw(page)
-	return written(canvas)
-}
-
-func written(w io.WriterTo) ([]byte, error) {
 	var file bytes.Buffer
-	_, err := w.WriteTo(&file)
+	_, err = canvas.WriteTo(&file)
 	return file.Bytes(), err
 }
 
 func (f Figure) compose(spell func(string) string) (*plot.Plot, legend, error) {
+	var placed []compare.Curve
 	var xs, ys []float64
 	for _, c := range f.Curves {
-		if len(c.X) != len(c.Y) || slices.ContainsFunc(c.X, f.X.excludes) || slices.ContainsFunc(c.Y, f.Y.excludes) {
+		x, xFits := f.X.place(c.X)
+		y, yFits := f.Y.place(c.Y)
+		if !xFits || !yFits || len(x) != len(y) {
 			return nil, nil, fmt.Errorf("figure %q: the curve of %q needs as many X as Y, all finite, and positive on a logarithmic axis", f.Name, c.Method)
 		}
-		xs, ys = append(xs, c.X...), append(ys, c.Y...)
+		placed, xs, ys = append(placed, compare.Curve{Method: c.Method, X: x, Y: y}), append(xs, x...), append(ys, y...)
 	}
 	left, right := f.X.span(xs)
+	if f.Steps {
+		right += (right - left) / 25 // room for the last step to show
+	}
 	bottom, top := f.Y.span(ys)
 
 	p := plot.New()
@@ -96,7 +96,7 @@ func (f Figure) compose(spell func(string) string) (*plot.Plot, legend, error) {
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
 	p.Add(grid)
 	var key legend
-	for i, c := range f.Curves {
+	for i, c := range placed {
 		style := slices.Index(f.order, c.Method)
 		if style < 0 {
 			style = len(f.order) + i
@@ -104,7 +104,7 @@ func (f Figure) compose(spell func(string) string) (*plot.Plot, legend, error) {
 		path, marks := points(c), points(c)
 		if f.Steps {
 			path = staircase(c, left, right)
-			marks = f.stepMarks(c, left, right, float64(i+1)/float64(len(f.Curves)+1))
+			marks = stepMarks(c, left, right, float64(i+1)/float64(len(f.Curves)+1))
 		} else if every := 1 + len(marks)/12; every > 1 {
 			marks = thin(marks, every, i)
 		}
@@ -117,52 +117,4 @@ func (f Figure) compose(spell func(string) string) (*plot.Plot, legend, error) {
 	f.X.apply(&p.X, left, right, spell)
 	f.Y.apply(&p.Y, bottom, top, spell)
 	return p, key, nil
-}
-
-func points(c compare.Curve) plotter.XYs {
-	xys := make(plotter.XYs, len(c.X))
-	for i := range xys {
-		xys[i] = plotter.XY{X: c.X[i], Y: c.Y[i]}
-	}
-	return xys
-}
-
-func thin(xys plotter.XYs, every, offset int) (kept plotter.XYs) {
-	for i := offset % every; i < len(xys); i += every {
-		kept = append(kept, xys[i])
-	}
-	return kept
-}
-
-// staircase returns the corners of a step function between left and right.
-func staircase(c compare.Curve, left, right float64) plotter.XYs {
-	path := plotter.XYs{{X: left, Y: stepAt(c, left)}}
-	for i, x := range c.X {
-		if x > left && x <= right {
-			path = append(path, plotter.XY{X: x, Y: path[len(path)-1].Y}, plotter.XY{X: x, Y: c.Y[i]})
-		}
-	}
-	return append(path, plotter.XY{X: right, Y: stepAt(c, right)})
-}
-
-func stepAt(c compare.Curve, x float64) float64 {
-	if i, _ := slices.BinarySearch(c.X, math.Nextafter(x, math.Inf(1))); i > 0 {
-		return c.Y[i-1]
-	}
-	return 0
-}
-
-// stepMarks spreads markers evenly over the axis. Each curve has its own phase,
-// so that curves which coincide still show.
-func (f Figure) stepMarks(c compare.Curve, left, right, phase float64) plotter.XYs {
-	marks := make(plotter.XYs, 6)
-	for i := range marks {
-		share := (float64(i) + phase) / float64(len(marks))
-		x := left + share*(right-left)
-		if f.X.Log {
-			x = math.Pow(left, 1-share) * math.Pow(right, share)
-		}
-		marks[i] = plotter.XY{X: x, Y: stepAt(c, x)}
-	}
-	return marks
 }

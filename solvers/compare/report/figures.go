@@ -104,7 +104,7 @@ func evaluationCost(rows compare.Results, t compare.Target) (compare.Cost, strin
 	if slices.ContainsFunc(rows, func(r compare.Row) bool { return math.IsNaN(cost(r)) }) {
 		return compare.TotalEvaluations(t), fmt.Sprintf("The cost is all evaluations of a run that ends within %v, since some rows do not say when they first got there.", t)
 	}
-	return cost, fmt.Sprintf("The cost is the evaluations until the true error first is within %v.", t)
+	return cost, fmt.Sprintf("The cost is the evaluations until the true error first is within %v, whether or not the run returns that point.", t)
 }
 
 // noiseModel is a condition without its level.

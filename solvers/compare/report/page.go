@@ -54,7 +54,8 @@ func page(results compare.Results, figures []Figure, tables []Table, options Opt
 			return nil, err
 		}
 		// The SVG writer has escaped all text. Its XML prologue has no place in HTML.
-		content.Figures = append(content.Figures, pageFigure{f, template.HTML(image[bytes.Index(image, []byte("<svg")):])})
+		_, element, _ := bytes.Cut(image, []byte("<svg"))
+		content.Figures = append(content.Figures, pageFigure{f, "<svg" + template.HTML(element)})
 	}
 	for _, t := range tables {
 		shown := pageTable{t, max(0, len(t.Rows)-maxPageRows)}

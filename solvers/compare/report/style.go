@@ -25,7 +25,10 @@ var (
 
 // styled returns the line and the markers of the i-th method.
 func styled(i int, path, marks plotter.XYs) (*plotter.Line, *plotter.Scatter) {
-	colour := colours[i%len(colours)]
+	colour, marker, radius := colours[i%len(colours)], markers[i%len(markers)], vg.Length(2.8)
+	if marker == (draw.CrossGlyph{}) || marker == (draw.PlusGlyph{}) {
+		radius = 4.2 // two thin strokes look smaller than they are
+	}
 	return &plotter.Line{XYs: path, LineStyle: draw.LineStyle{Color: colour, Width: 1.1, Dashes: dashes[i%len(dashes)]}},
-		&plotter.Scatter{XYs: marks, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 2.8, Shape: markers[i%len(markers)]}}
+		&plotter.Scatter{XYs: marks, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: radius, Shape: marker}}
 }

@@ -44,7 +44,7 @@ func (t Table) CSV() []byte {
 // Markdown returns a GitHub-flavoured table.
 func (t Table) Markdown() []byte {
 	var file bytes.Buffer
-	for i, row := range t.escaped(markdownText) {
+	for i, row := range t.escaped(markdownEscapes.Replace) {
 		fmt.Fprintf(&file, "| %s |\n", strings.Join(row, " | "))
 		if i == 0 {
 			fmt.Fprintf(&file, "|%s\n", t.alignment(" --- |", " ---: |"))
@@ -58,56 +58,7 @@ func (t Table) alignment(left, right string) string {
 	return strings.Repeat(left, labels) + strings.Repeat(right, len(t.Header)-labels)
 }
 
-func markdownText(text string) string {
-	var escaped strings.Builder
-	for _, r := range text {
-		if strings.ContainsRune("\\`*_[]<>|&~$:@", r) {
-			escaped.WriteByte('\\')
-		}
-		escaped.WriteRune(r)
-	}
-	return escaped.String()
-}
-
-// LaTeX returns a tabular environment that needs no package. Letters outside
-// Latin-1 are kept, and need an engine that reads Unicode.
-func (t Table) LaTeX() []byte {
-	var file bytes.Buffer
-	fmt.Fprintf(&file, "\\begin{tabular}{%s}\n\\hline\n", t.alignment("l", "r"))
-	for i, row := range t.escaped(latexText) {
-		for j := max(t.Labels, 0); i > 0 && j < len(row); j++ {
-			row[j] = latexNumber(row[j])
-		}
-		fmt.Fprintf(&file, "%s \\\\\n", strings.Join(row, " & "))
-		if i == 0 {
-			file.WriteString("\\hline\n")
-		}
-	}
-	file.WriteString("\\hline\n\\end{tabular}\n")
-	return file.Bytes()
-}
-
-// latexEscapes also braces what \\ would take as its argument on the next row,
-// and breaks the ligatures of punctuation.
-var latexEscapes = strings.NewReplacer(
-	`\`, `\textbackslash{}`, "{", `\{`, "}", `\}`, "$", `\$`, "&", `\&`, "#", `\#`, "%", `\%`, "_", `\_`,
-	"^", `\textasciicircum{}`, "~", `\textasciitilde{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
-	"[", "{[}", "]", "{]}", "*", "{*}", "--", "-{}-{}", "`", "{}`{}", "''", "'{}'{}", `"`, `\texttt{\char34}`,
+var markdownEscapes = strings.NewReplacer(
+	"&", "&amp;", "<", "&lt;", ">", "&gt;", `\`, `\\`, "`", "\\`", "*", `\*`, "_", `\_`,
+	"[", `\[`, "]", `\]`, "|", `\|`, "~", `\~`, "$", `\$`, "://", `\://`,
 )
-
-func latexText(text string) string { return latexEscapes.Replace(text) }
-
-// latexNumber sets 1.5e-03 as a power of ten.
-func latexNumber(cell string) string {
-	var power int
-	mantissa, exponent, scientific := strings.Cut(cell, "e")
-	switch _, err := fmt.Sscanf(exponent, "%d", &power); {
-	case cell == "+Inf":
-		return `$\infty$`
-	case cell == "" || strings.Trim(cell, "0123456789.+-e") != "":
-		return latexText(cell)
-	case scientific && err == nil:
-		return fmt.Sprintf(`$%s \cdot 10^{%d}$`, mantissa, power)
-	}
-	return "$" + cell + "$"
-}

@@ -72,7 +72,7 @@ func pairedTables(results compare.Results, baseline string) []Table {
 func failureTable(results compare.Results) Table {
 	t := Table{Name: "failures", Title: "Failed runs", Table: compare.Table{Labels: 3, Header: []string{"run", "status", "message"}}}
 	for _, r := range results.Where(compare.Row.Failed) {
-		t.Rows = append(t.Rows, []string{r.Key.String(), r.Status, r.Message})
+		t.Rows = append(t.Rows, []string{r.String(), r.Status, r.Message})
 	}
 	return t
 }

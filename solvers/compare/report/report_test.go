@@ -1,0 +1,183 @@
+package report_test
+
+import (
+	"bytes"
+	"context"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"image/png"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/bundlekit/bundlekit/solvers/compare"
+	"github.com/bundlekit/bundlekit/solvers/compare/report"
+)
+
+const script = `</text><script>alert("&")</script>`
+
+// rows has two seeds of each method on two problems, under each condition.
+func rows(methods []string, conditions ...compare.Condition) compare.Results {
+	var results compare.Results
+	for _, c := range conditions {
+		for i := range 4 {
+			for j, method := range methods {
+				f, evaluations := math.Pow10(-4-j)*float64(1+i), 10*(1+i)<<j
+				results = append(results, compare.Row{
+					Key: compare.Key{Method: method, Problem: fmt.Sprint("p", i/2), N: 5, Condition: c, Seed: i % 2},
+					F:   f, NoisyF: 2 * f, Status: "converged", Evaluations: evaluations, Reached: [2]int{evaluations, 0},
+					Progress: []compare.Sample{{Evaluation: 1, F: 1}, {Evaluation: evaluations, F: f}},
+				})
+			}
+		}
+	}
+	return results
+}
+
+// svgText parses an image strictly, and returns its pieces of text.
+func svgText(t *testing.T, f report.Figure) []string {
+	t.Helper()
+	image, err := f.SVG()
+	require.NoError(t, err)
+	assert.NotContains(t, string(image), "NaN")
+	var texts []string
+	for decoder := xml.NewDecoder(bytes.NewReader(image)); ; {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			return texts
+		}
+		require.NoError(t, err)
+		if text, ok := token.(xml.CharData); ok {
+			texts = append(texts, string(text))
+		}
+	}
+}
+
+func TestWriteSavesEveryFormat(t *testing.T) {
+	dir := t.TempDir()
+	results := rows([]string{script, "ε 中"}, compare.Condition{Noise: "../../" + script, Level: 0.1})
+	results[0].Seconds = math.NaN()
+	require.NoError(t, report.Write(t.Context(), dir, results, report.Options{Title: script, Notes: []string{script}}))
+	file := func(parts ...string) []byte {
+		data, err := os.ReadFile(filepath.Join(dir, filepath.Join(parts...)))
+		require.NoError(t, err)
+		return data
+	}
+
+	figures := report.Figures(results)
+	page := string(file(report.PageFile))
+	assert.GreaterOrEqual(t, len(figures), 4)
+	assert.Equal(t, len(figures), strings.Count(page, "<svg"))
+	assert.NotRegexp(t, `<script|<link|<img|\bsrc=|\bhref=`, page)
+	for _, f := range figures {
+		assert.Regexp(t, `^[a-z0-9-]+$`, f.Name)
+		assert.Subset(t, svgText(t, f), []string{script, "ε 中", f.X.Label, f.Y.Label})
+		assert.Contains(t, string(file("figures", f.Name+".svg")), "<svg")
+		assert.True(t, bytes.HasPrefix(file("figures", f.Name+".pdf"), []byte("%PDF")))
+		config, err := png.DecodeConfig(bytes.NewReader(file("figures", f.Name+".png")))
+		require.NoError(t, err)
+		assert.Equal(t, 1040, config.Width)
+	}
+	summary := report.Tables(results, "")[0]
+	assert.Equal(t, summary.Markdown(), file("tables", "summary.md"))
+	assert.Equal(t, summary.CSV(), file("tables", "summary.csv"))
+	assert.Equal(t, summary.LaTeX(), file("tables", "summary.tex"))
+}
+
+func TestWriteRefuses(t *testing.T) {
+	results := rows([]string{"a"}, compare.Condition{})
+	assert.ErrorContains(t, report.Write(t.Context(), t.TempDir(), nil, report.Options{}), "no runs")
+	assert.ErrorContains(t, report.Write(t.Context(), t.TempDir(), results, report.Options{Baseline: "b"}), `the methods are ["a"]`)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	assert.ErrorIs(t, report.Write(ctx, t.TempDir(), results, report.Options{}), context.Canceled)
+}
+
+func TestNamesStayTextInTables(t *testing.T) {
+	table := report.Table{Table: compare.Table{Labels: 1, Header: []string{"name", "@x"}, Rows: [][]string{
+		{`=A1|<b>_`, "-1.5e-03"}, {`[\input{x}]%&$#^~ εä中`, "+Inf"},
+	}}}
+	assert.Equal(t, "name,'@x\n'=A1|<b>_,-1.5e-03\n[\\input{x}]%&$#^~ εä中,+Inf\n", string(table.CSV()))
+	assert.Equal(t, `| name | @x |
+| --- | ---: |
+| =A1\|&lt;b&gt;\_ | -1.5e-03 |
+| \[\\input{x}\]%&amp;\$#^\~ εä中 | +Inf |
+`, string(table.Markdown()))
+	assert.Equal(t, `\begin{tabular}{lr}
+\hline
+name & @x \\
+\hline
+=A1\textbar{}\textless{}b\textgreater{}\_ & $-1.5 \cdot 10^{-3}$ \\
+{[}\textbackslash{}input\{x\}{]}\%\&\$\#\textasciicircum{}\textasciitilde{} \ensuremath{\varepsilon}ä{[}U+4E2D{]} & $\infty$ \\
+\hline
+\end{tabular}
+`, string(table.LaTeX()))
+}
+
+func TestTablesHoldTheRightNumbers(t *testing.T) {
+	tables := map[string][][]string{}
+	for _, table := range report.Tables(rows([]string{"a", "b"}, compare.Condition{Noise: "N1", Level: 0.1}), "b") {
+		tables[table.Name] = table.Rows
+	}
+	assert.Equal(t, []string{"N1 0.1", "a", "b", "2", "0", "2", "-1.00"}, tables["paired-accuracy"][0][:7])
+	assert.Equal(t, []string{"N1 0.1", "a", "b", "2", "2", "0", "0.5"}, tables["paired-evaluations"][0][:7])
+	assert.Equal(t, [][]string{{"a", "5", "7.07e-05"}, {"b", "5", "7.07e-06"}}, tables["deviations-true"])
+	assert.Equal(t, [][]string{{"a", "5", "1.41e-04"}, {"b", "5", "1.41e-05"}}, tables["deviations-noisy"])
+	assert.Equal(t, []string{"N1 0.1", "a", "converged", "4"}, tables["statuses"][0])
+}
+
+func TestNoiseLevelsAreSetSideBySide(t *testing.T) {
+	// The models' names give the same file name.
+	results := rows([]string{"a"}, compare.Condition{}, compare.Condition{Noise: "m+", Level: 0.1}, compare.Condition{Noise: "m+", Level: 0.01}, compare.Condition{Noise: "M", Level: 1})
+	figures := map[string]report.Figure{}
+	for _, f := range report.Figures(results) {
+		require.NotContains(t, figures, f.Name)
+		figures[f.Name] = f
+	}
+	assert.Subset(t, svgText(t, figures["m-accuracy-by-level"]), []string{"0", "0.01", "0.1"})
+	assert.Subset(t, svgText(t, figures["m-accuracy-by-size"]), []string{"exact", "m+ 0.1", "m+ 0.01"})
+	assert.Contains(t, figures, "m-accuracy-by-level-2")
+}
+
+func TestExtremeResultsAreDrawn(t *testing.T) {
+	for name, spoil := range map[string]func(*compare.Row){
+		"all failed":   func(r *compare.Row) { r.F, r.Best, r.Progress = math.NaN(), math.NaN(), nil },
+		"no work":      func(r *compare.Row) { r.Evaluations, r.Reached, r.Progress = 0, [2]int{-1, -1}, nil },
+		"huge values":  func(r *compare.Row) { r.Progress[0].F, r.Seconds = math.MaxFloat64, float64(r.Seed)*math.MaxFloat64 },
+		"huge counts":  func(r *compare.Row) { r.N, r.Evaluations = math.MaxInt32, math.MaxInt32 },
+		"unknown best": func(r *compare.Row) { r.Best = math.NaN() },
+	} {
+		results := rows([]string{"a", "b"}, compare.Condition{})
+		for i := range results {
+			spoil(&results[i])
+		}
+		figures := report.Figures(results)
+		require.NotEmpty(t, figures, name)
+		for _, f := range figures {
+			assert.Subset(t, svgText(t, f), []string{"a", "b"}, name)
+		}
+	}
+}
+
+func TestCaveats(t *testing.T) {
+	results := rows([]string{"a", "b"}, compare.Condition{})
+	assert.Empty(t, report.Caveats(results))
+	results[0].Status, results[1].Best, results[2].F = compare.StatusPanic, math.NaN(), -1
+	caveats := report.Caveats(results[:len(results)-1])
+	require.Len(t, caveats, 4)
+	for i, want := range []string{"panicked", "unknown f*", "below f*", "the 3 that they share"} {
+		assert.Contains(t, caveats[i], want)
+	}
+}
+
+func TestCurveThatCannotBeDrawnIsAnError(t *testing.T) {
+	_, err := report.Figure{X: report.Axis{Log: true}, Curves: []compare.Curve{{Method: "a", X: []float64{0}, Y: []float64{1}}}}.PDF()
+	assert.ErrorContains(t, err, "positive on a logarithmic axis")
+}

@@ -2,6 +2,7 @@ package metric
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/kernel"
@@ -54,6 +55,7 @@ type denseState struct {
 func (m *denseState) Reset([]float64) {
 	m.matrix.SetIdentity(m.scale)
 	m.productID = 0
+	clear(m.a)
 }
 
 func (m *denseState) Apply(dst, v []float64) {
@@ -93,6 +95,7 @@ func (m *denseState) Update(step *Step) {
 	aggregate := step.Aggregate.Slope
 	m.matrix.Mul([][]float64{m.du, m.product}, [][]float64{step.U, aggregate})
 	m.productID = step.Aggregate.ID
+	m.guard(step.U, aggregate)
 	udu := kernel.Dot(step.U, m.du)
 	switch {
 	case step.Serious():
@@ -109,6 +112,20 @@ func (m *denseState) Update(step *Step) {
 	m.matrix.Update(m.a, m.b)
 	kernel.Axpy(m.product, kernel.Dot(m.b, aggregate), m.a)
 	kernel.Axpy(m.product, kernel.Dot(m.a, aggregate), m.b)
+}
+
+// guard adds to the diagonal what rounding may have taken from it since the last
+// update. An update of a matrix that rounding has left indefinite would magnify
+// the negative eigenvalue without bound.
+func (m *denseState) guard(u, aggregate []float64) {
+	share := 0x1p-50 * math.Sqrt(float64(len(u)))
+	for i := range u {
+		entry := m.matrix.Diagonal(i)
+		extra := share * (math.Abs(*entry) + 2*math.Abs(m.a[i]*m.b[i]))
+		*entry += extra
+		m.du[i] += extra * u[i]
+		m.product[i] += extra * aggregate[i]
+	}
 }
 
 func (m *denseState) LastChange() (Change, bool) {

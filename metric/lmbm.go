@@ -45,13 +45,18 @@ func (c LMBM) Start(run bundle.Run) (State, error) {
 	}
 	m := newLimited(run, pairs, most, scale)
 	m.reopen, m.skipTestOnly, m.noSafeguard = reopen, c.SkipTestOnly, c.NoSafeguard
-	return &lmbmState{limited: m, most: most, growBelow: 1000 * run.Tolerance}, nil
+	return &lmbmState{limited: m, first: pairs, most: most, growBelow: 1000 * run.Tolerance}, nil
 }
 
 type lmbmState struct {
 	*limited
-	most      int
-	growBelow float64
+	first, most int
+	growBelow   float64
+}
+
+func (m *lmbmState) Reset(subgradient []float64) {
+	m.memory = m.first
+	m.limited.Reset(subgradient)
 }
 
 func (m *lmbmState) Update(step *Step) {

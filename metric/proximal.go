@@ -15,17 +15,19 @@ import (
 // 10 a step, and stays above 1e-10 of its first value.
 type Proximal struct {
 	Weight float64 // the first u; default ‖ξ₁‖, which makes the first step of length 1
+	Fixed  bool    // keep the first u
 }
 
 // Start implements [Metric].
 func (c Proximal) Start(bundle.Run) (State, error) {
 	fields := param.Of("metric.Proximal")
 	fields.NonNegative("Weight", c.Weight)
-	return &proximalState{first: c.Weight}, fields.Err()
+	return &proximalState{first: c.Weight, fixed: c.Fixed}, fields.Err()
 }
 
 type proximalState struct {
 	first            float64
+	fixed            bool
 	weight, previous float64
 	floor            float64
 	variation        float64 // e, an estimate of how much f varies near the centre
@@ -66,7 +68,9 @@ func (m *proximalState) Update(step *Step) {
 	u, v := m.weight, step.PredictedDescent
 	achieved := -step.Change / (step.T * v)
 	interpolated := 2 * u * (1 - achieved) / step.T
-	m.previous = u
+	if m.previous = u; m.fixed {
+		return
+	}
 
 	kind := 1
 	if step.Serious() {

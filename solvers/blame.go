@@ -12,7 +12,7 @@ import (
 // restart.
 func (l *loop) directionError() error {
 	return fmt.Errorf("solvers: direction %T with metric %T gave no descent direction, even from the initial metric: slope %g, length %g, predicted descent %g",
-		l.Recipe.Direction, l.Recipe.Metric, l.Slope, l.line.Length, l.PredictedDescent)
+		l.Recipe.Direction, l.Recipe.Metric, l.Slope, l.Length, l.PredictedDescent)
 }
 
 // checkWeights refuses a combination that is not convex, or not of this run's

@@ -47,6 +47,7 @@ type Iteration struct {
 	Revision aggregation.Combination
 
 	Direction        []float64 // d
+	Length           float64   // ‖d‖
 	Slope            float64   // dᵀξ̃
 	PredictedDescent float64
 

@@ -1,6 +1,8 @@
 package solvers
 
 import (
+	"errors"
+
 	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/direction"
 	"github.com/bundlekit/bundlekit/steprule"
@@ -25,7 +27,7 @@ func (l *loop) iterate() error {
 
 		// Step 5: evaluate at y = x + t·d, once or in a search.
 		if err := l.search(); err != nil {
-			if l.recoverFrom(err) {
+			if errors.Is(err, halt{Stalled}) && l.tryRestart("restart: the step no longer changes x") {
 				continue
 			}
 			return err
@@ -68,7 +70,9 @@ func (l *loop) findDirection() error {
 		if l.fresh {
 			return l.directionError()
 		}
-		l.restart("restart: not a descent direction")
+		if !l.tryRestart("restart: not a descent direction") {
+			return halt{Stalled}
+		}
 	}
 }
 

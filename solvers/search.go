@@ -17,7 +17,7 @@ const maxRetreats = 16
 // search lets the step rule choose a trial point and judge it.
 func (l *loop) search() error {
 	l.line.Value, l.line.Slope, l.line.PredictedDescent = l.F, l.Slope, l.PredictedDescent
-	l.line.NullSteps, l.line.Elements = l.NullSteps, l.Elements
+	l.line.Length, l.line.NullSteps, l.line.Elements = l.Length, l.NullSteps, l.Elements
 	l.Element, l.Combination = l.store.Trial(), aggregation.Combination{}
 	l.tried, l.failure = false, nil
 

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bundlekit/bundlekit/bundle"
 )
 
@@ -112,3 +114,5 @@ func (s *Stages) Finish(result Result, err error) (Result, error) {
 	}
 	return result, err
 }
+
+func (p *Point) norm() float64 { return floats.Norm(p.Subgradient, 2) }

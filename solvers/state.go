@@ -1,7 +1,6 @@
 package solvers
 
 import (
-	"errors"
 	"math"
 
 	"github.com/bundlekit/bundlekit/aggregation"
@@ -31,7 +30,7 @@ type loop struct {
 
 	pair      metric.Step
 	fresh     bool // D has had no update since it was reset
-	recovered bool // a step too short to move x has already caused a restart here
+	recovered bool // there has been a recovery at this centre
 
 	pass kernel.Pass
 	dots [2]float64
@@ -83,14 +82,14 @@ func (l *loop) restart(event string) {
 	l.NullSteps, l.fresh, l.Event = 0, true, event
 }
 
-// recoverFrom restarts, once per centre, when steps have become too short to
-// move x. It reports whether it did.
-func (l *loop) recoverFrom(err error) bool {
-	if !errors.Is(err, halt{Stalled}) || l.fresh || l.recovered {
+// tryRestart restarts and returns true, unless that was tried at this centre
+// already, and so would only repeat the same steps.
+func (l *loop) tryRestart(event string) bool {
+	if l.fresh || l.recovered {
 		return false
 	}
 	l.recovered = true
-	l.restart("restart: the step no longer changes x")
+	l.restart(event)
 	return true
 }
 
@@ -103,7 +102,7 @@ func (l *loop) adopt(promise direction.Promise) bool {
 	l.Stationarity = Stationarity{
 		W: 2*a.Locality - slope, Norm: a.SlopeNorm, Locality: a.Locality, UntiltedNorm: a.Norm, Error: a.Error,
 	}
-	l.line.Length, l.maxStep = length, math.Inf(1)
+	l.Length, l.maxStep = length, math.Inf(1)
 	if promise.MaxLength > 0 {
 		l.maxStep = promise.MaxLength / length
 	}

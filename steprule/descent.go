@@ -55,3 +55,12 @@ func (s *tester) accept(line *Line) Verdict {
 	}
 	return Serious
 }
+
+// judge accepts a trial that passes the test, and gives any other the verdict
+// otherwise.
+func (s *tester) judge(line *Line, trial Trial, otherwise Verdict) Verdict {
+	if s.passes(line, trial) {
+		return s.accept(line)
+	}
+	return otherwise
+}

@@ -26,16 +26,11 @@ type LineSearch struct {
 
 // Start implements [Rule].
 func (c LineSearch) Start(run bundle.Run) (State, error) {
-	if c.Guess == nil {
-		c.Guess = Polyhedral{}
-	}
-	if err := c.Guess.Validate(); err != nil {
-		return nil, err
-	}
-	test, err := c.Test.start(run)
+	guess, test, err := startGuess(c.Guess, Polyhedral{}, c.Test, run)
 	if err != nil {
 		return nil, err
 	}
+	c.Guess = guess
 	fields := param.Of("steprule.LineSearch")
 	c.NullFraction = fields.UpTo("NullFraction", c.NullFraction, 0.25, 0.5)
 	fields.Between("Test.Fraction", test.test.Fraction, 0, 0, c.NullFraction/2)

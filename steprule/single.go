@@ -1,6 +1,10 @@
 package steprule
 
-import "github.com/bundlekit/bundlekit/bundle"
+import (
+	"errors"
+
+	"github.com/bundlekit/bundlekit/bundle"
+)
 
 // Guess proposes a first step without evaluating f. [Constant] and [Polyhedral]
 // are guesses as well as rules.
@@ -20,14 +24,17 @@ type Single struct {
 
 // Start implements [Rule].
 func (c Single) Start(run bundle.Run) (State, error) {
-	if c.Guess == nil {
-		c.Guess = Constant{}
+	guess, test, err := startGuess(c.Guess, Constant{}, c.Test, run)
+	return &singleState{tester: test, guess: guess}, err
+}
+
+// startGuess checks the two fields that most rules have.
+func startGuess(guess, fallback Guess, test Descent, run bundle.Run) (Guess, tester, error) {
+	if guess == nil {
+		guess = fallback
 	}
-	if err := c.Guess.Validate(); err != nil {
-		return nil, err
-	}
-	test, err := c.Test.start(run)
-	return &singleState{tester: test, guess: c.Guess}, err
+	started, err := test.start(run)
+	return guess, started, errors.Join(guess.Validate(), err)
 }
 
 type singleState struct {
@@ -40,8 +47,5 @@ func (s *singleState) Search(line *Line) (Verdict, error) {
 	if err != nil {
 		return 0, err
 	}
-	if s.passes(line, trial) {
-		return s.accept(line), nil
-	}
-	return Null, nil
+	return s.judge(line, trial, Null), nil
 }

@@ -25,38 +25,55 @@ func (c WeakWolfe) Start(run bundle.Run) (State, error) {
 		return nil, err
 	}
 	fields := param.Of("steprule.WeakWolfe")
-	c.Curvature = fields.Between("Curvature", c.Curvature, 0.5, test.test.Fraction, 1)
-	c.MaxBisections = fields.Int("MaxBisections", c.MaxBisections, 50, 1, math.MaxInt)
-	return &wolfeState{tester: test, config: c}, fields.Err()
+	return &wolfeState{
+		tester: test, growth: 2,
+		curvature:  fields.Between("Curvature", c.Curvature, 0.5, test.test.Fraction, 1),
+		bisections: fields.Int("MaxBisections", c.MaxBisections, 50, 1, math.MaxInt),
+	}, fields.Err()
 }
 
 type wolfeState struct {
 	tester
-	config WeakWolfe
+	curvature, growth float64
+	bisections        int
 }
 
 func (s *wolfeState) Search(line *Line) (Verdict, error) {
-	lower, upper, t := 0.0, math.Inf(1), 1.0
-	for left := s.config.MaxBisections; ; {
-		trial, err := line.Try(t)
-		if err != nil {
-			return 0, err
-		}
-		descends := s.passes(line, trial)
+	trial, err := line.Try(1)
+	if err == nil {
+		trial, err = s.bracket(line, 1, trial)
+	}
+	if err != nil {
+		return 0, err
+	}
+	return s.judge(line, trial, Exhausted), nil
+}
+
+// bracket goes on from the trial at t until one meets both Wolfe conditions, a
+// descending step cannot be made longer, or the bisections run out.
+func (s *wolfeState) bracket(line *Line, t float64, trial Trial) (Trial, error) {
+	lower, upper := 0.0, math.Inf(1)
+	for left := s.bisections; left > 0; {
 		switch {
-		case descends && (trial.Derivative >= s.config.Curvature*line.Slope || trial.T < t || left == 0):
-			return s.accept(line), nil
-		case left == 0:
-			return Exhausted, nil
-		case descends:
-			lower = t
-		default:
+		case !s.passes(line, trial):
 			upper = trial.T
+		case trial.Derivative >= s.curvature*line.Slope || trial.T < t:
+			return trial, nil
+		default:
+			lower = t
 		}
 		if math.IsInf(upper, 1) {
-			t = 2 * lower
+			t = min(s.growth*lower, math.MaxFloat64)
+			if t == lower {
+				break
+			}
 		} else {
 			t, left = (lower+upper)/2, left-1
 		}
+		var err error
+		if trial, err = line.Try(t); err != nil {
+			return trial, err
+		}
 	}
+	return trial, nil
 }

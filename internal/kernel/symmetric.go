@@ -119,6 +119,10 @@ func (m *Symmetric) Mul(dst, src [][]float64) {
 	}
 }
 
+// Diagonal returns the address of M[i, i]. It may be used only between a Mul and
+// the next Update.
+func (m *Symmetric) Diagonal(i int) *float64 { return &m.entries[diagonalIndex(i)] }
+
 // Trace returns the sum of the diagonal, in O(n).
 func (m *Symmetric) Trace() float64 {
 	sum := 0.0

@@ -1,0 +1,133 @@
+package solvers
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// begin evaluates and measures the problem at the start.
+func (a *autoRun) begin() (err error) {
+	a.best.X, a.scale = slices.Clone(a.origin), Scale{Length: 1, Variation: 1}
+	if err = a.best.Evaluate(a.gate); err != nil {
+		return err
+	}
+	a.level = a.best.F
+	if !a.Without.Scale {
+		a.scale, err = ProbeScale(a.gate, &a.best, a.noise)
+	}
+	return err
+}
+
+// descend runs one descent from the best point, and reports whether it gained.
+func (a *autoRun) descend(kind descent, why string) (gained bool, err error) {
+	before := a.level
+	a.current.Set(&a.best)
+	result, err := a.stages.Run(a.descentStage(kind, why), &a.current)
+
+	// Until it is averaged, a noisy value must win by twice the noise.
+	level, margin := a.current.F, 2*a.noise
+	if err == nil {
+		if level, err = a.average(); err == nil {
+			margin = a.noise / 2
+		}
+	}
+	if level < before-margin || a.stationarity == (Stationarity{}) && level <= before+margin {
+		a.best, a.current, a.level, a.stationarity = a.current, a.best, level, result.Stationarity
+	}
+	if err == nil && result.Status != Stalled {
+		err = halt{result.Status}
+	}
+	if err == nil && a.level < before && !a.Without.Scale {
+		err = a.rescale()
+	}
+	return before-a.level > a.certificate().Locality+100*rounding(a.level), err
+}
+
+// certify runs the certificate stage from the best point.
+func (a *autoRun) certify() (converged bool, err error) {
+	result, err := a.stages.Run(a.certificateStage(), &a.best)
+	a.level, a.stationarity = min(a.level, a.best.F), result.Stationarity
+	return result.Status == Converged, err
+}
+
+// canCertify reports whether the noise is too small to fake a certificate.
+func (a *autoRun) canCertify() bool {
+	bounds := a.certificate()
+	return !a.Without.Certificate && a.noise <= bounds.Locality && a.settings.SubgradientNoise <= bounds.Norm
+}
+
+// giveUp returns the status of a run that gains no more and has no certificate.
+func (a *autoRun) giveUp() Status {
+	if bounds := a.certificate(); a.noise > bounds.Locality || a.settings.SubgradientNoise > bounds.Norm {
+		return NoiseFloor
+	}
+	return Stalled
+}
+
+// rescale takes the distance travelled as the length, and measures the variation
+// near the best point, since f may be far steeper where the run began.
+func (a *autoRun) rescale() error {
+	const share = 0.01
+	p := &a.current
+	p.X = floats.SubTo(p.X, a.origin, a.best.X)
+	length := floats.Norm(p.X, 2)
+	if length < a.scale.Length*share {
+		return nil
+	}
+	p.X = floats.AddScaledTo(p.X, a.best.X, share, p.X)
+	if err := p.Evaluate(a.gate); err != nil {
+		return unlessNonFinite(err)
+	}
+	// The rise follows from the slope, which noise in f does not spoil.
+	rise := math.Abs(floats.Dot(floats.SubTo(p.X, p.X, a.best.X), p.Subgradient))
+	if scale := (Scale{Length: length, Variation: max(rise, rounding(a.level)) / share}); scale.usable() {
+		a.scale = scale
+	}
+	return nil
+}
+
+// average returns f at the current point. It evaluates again, so close by that an
+// exact f cannot differ much, and where it does differ it averages and estimates
+// the noise. The points are not the same, so as to catch noise that depends on x.
+func (a *autoRun) average() (float64, error) {
+	const glance, samples = 2, 24
+	centre, declared := &a.current, a.settings.ValueNoise > 0
+	if !declared && a.Without.NoiseDetection {
+		return centre.F, nil
+	}
+	var near Point
+	random := rand.New(rand.NewPCG(1, uint64(a.gate.evaluations)))
+	nudge := 1e-13 * a.scale.Length / math.Sqrt(float64(len(centre.X)))
+	sum, low, high, explained := 0.0, 0.0, 0.0, 0.0
+	for k := 1; k <= samples; k++ {
+		near.X = append(near.X[:0], centre.X...)
+		for i, x := range near.X {
+			near.X[i] += (nudge + 2*rounding(x)) * (2*random.Float64() - 1)
+		}
+		if err := near.Evaluate(a.gate); err != nil {
+			return centre.F, unlessNonFinite(err)
+		}
+		deviation := near.F - centre.F
+		sum, low, high = sum+deviation, min(low, deviation), max(high, deviation)
+		explained = max(explained, 4*floats.Distance(near.X, centre.X, 2)*max(near.norm(), centre.norm()))
+		if k == glance && !declared && high-low <= explained+1e3*rounding(centre.F)+a.certificate().Locality/100 {
+			a.noise = 0
+			return centre.F, nil
+		}
+	}
+	if !declared {
+		a.noise = 0.6 * (high - low)
+	}
+	return centre.F + sum/samples, nil
+}
+
+func unlessNonFinite(err error) error {
+	if errors.Is(err, ErrNonFinite) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,128 @@
+package solvers
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Scale is the size of a problem in its own units.
+type Scale struct {
+	Length    float64 // a typical distance in x
+	Variation float64 // how much f changes over that distance
+}
+
+// inverseCurvature is the multiple of I for which D turns a typical subgradient
+// into a typical step.
+func (s Scale) inverseCurvature() float64 { return s.Length / s.Variation * s.Length }
+
+// usable reports whether parameters can be derived from s without overflow.
+func (s Scale) usable() bool {
+	const limit = 1e250
+	c := s.inverseCurvature()
+	return s.Variation > 1/limit && c > 1/limit && c < limit
+}
+
+// ProbeScale measures a problem by a geometric search from the evaluated point p
+// along its negative subgradient, for the distance at which f levels off. That
+// takes about ten evaluations, at most a fifth of the budget, and uses only differences of x and of f. It leans
+// on slopes, so noise in the values, bounded by valueNoise, hardly affects it.
+func ProbeScale(gate *Gate, p *Point, valueNoise float64) (Scale, error) {
+	r := ray{gate: gate, from: p, looks: gate.budget / 5, norm: floats.Norm(p.Subgradient, 2), slack: 2*valueNoise + rounding(p.F)}
+	length, err := r.levelling()
+	if scale := (Scale{Length: length, Variation: length * r.norm}); scale.usable() {
+		return scale, err
+	}
+	return Scale{Length: 1, Variation: 1}, err
+}
+
+// ray is f along the negative subgradient, by distance.
+type ray struct {
+	gate        *Gate
+	from        *Point
+	norm, slack float64
+	looks       int // evaluations left
+	at          Point
+}
+
+// shape is how f looks at some distance along a ray.
+type shape int
+
+const (
+	falling  shape = iota // still steeply
+	levelled              // or rising, or not finite
+	conical               // rising in a straight line from the start, which is on a kink
+)
+
+func (r *ray) look(distance float64) (shape, error) {
+	r.at.X = append(r.at.X[:0], r.from.X...)
+	floats.AddScaled(r.at.X, -distance/r.norm, r.from.Subgradient)
+	if err := r.at.Evaluate(r.gate); errors.Is(err, ErrNonFinite) {
+		return levelled, nil
+	} else if err != nil {
+		return levelled, err
+	}
+	slope, rise := -floats.Dot(r.at.Subgradient, r.from.Subgradient)/r.norm, r.at.F-r.from.F
+	switch {
+	case slope < -0.1*r.norm && rise <= r.slack:
+		return falling, nil
+	case rise >= 0 && math.Abs(slope*distance-rise) <= 1e-3*distance*math.Abs(slope+r.norm):
+		return conical, nil
+	}
+	return levelled, nil
+}
+
+// levelling returns the distance at which f stops falling. From a kink where it
+// never falls, it is the distance at which f bends again, or 1 if it never does.
+func (r *ray) levelling() (float64, error) {
+	if r.norm == 0 {
+		return 1, nil
+	}
+	distance, err := r.extent(falling)
+	if err == nil && distance == 0 {
+		distance, err = r.extent(conical)
+	}
+	if distance == 0 || math.IsInf(distance, 1) {
+		distance = 1
+	}
+	return distance, err
+}
+
+// extent returns, to within a quarter, how far f keeps a shape: 0 if it has it
+// nowhere, and +Inf if everywhere. It widens its search geometrically from a
+// distance of 1, and gives up where x no longer resolves the step or after 60
+// powers of ten.
+func (r *ray) extent(want shape) (float64, error) {
+	const widest = 1e60
+	shortest := max(0x1p-46*floats.Norm(r.from.X, 2), 1/widest)
+	lower, upper := 0.0, math.Inf(1)
+	for distance, factor := max(1, 1e3*shortest), 4.0; upper > 1.5*lower; factor *= 2 {
+		if distance < shortest {
+			return 0, nil
+		} else if distance > widest {
+			return upper, nil
+		}
+		if r.looks--; r.looks < 0 {
+			return distance, nil
+		}
+		shape, err := r.look(distance)
+		if err != nil {
+			return distance, err
+		}
+		if shape == want {
+			lower = distance
+		} else {
+			upper = distance
+		}
+		switch {
+		case math.IsInf(upper, 1):
+			distance *= factor
+		case lower == 0:
+			distance /= factor
+		default:
+			distance = math.Sqrt(lower * upper)
+		}
+	}
+	return math.Sqrt(lower * upper), nil
+}

@@ -1,0 +1,91 @@
+package solvers
+
+import (
+	"math"
+
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/param"
+)
+
+// Plateau reports [Stalled] when f no longer reaches new lows. Unlike [Stall] it
+// assumes nothing about the size of f: it works to the resolution
+//
+//	Resolution·(Variation + f_start − f),
+//
+// or to the rounding error of f if that is more.
+type Plateau struct {
+	Window     int     // iterations allowed between lows 100 resolutions apart; default 200
+	Resolution float64 // default 1e-12
+	Variation  float64 // a typical difference of values, if one is known
+
+	// TrustW also stops when w falls below the resolution. It suits a dense
+	// metric; a limited memory one collapses far from any minimum.
+	TrustW bool
+}
+
+// Start implements [StopRule].
+func (r Plateau) Start(bundle.Run) (StopState, error) {
+	fields := param.Of("solvers.Plateau")
+	window := fields.Int("Window", r.Window, 200, 1, math.MaxInt)
+	relative := fields.Positive("Resolution", r.Resolution, 1e-12)
+	fields.NonNegative("Variation", r.Variation)
+
+	start, low, since := math.NaN(), math.Inf(1), 0
+	return StopFunc(func(it *Iteration) Status {
+		if math.IsNaN(start) {
+			start = it.F
+		}
+		resolution := relative*(r.Variation+max(start-it.F, 0)) + rounding(it.F)
+		if since++; it.F < low-100*resolution {
+			low, since = it.F, 0
+		}
+		if since > window || r.TrustW && it.Stationarity.W < resolution {
+			return Stalled
+		}
+		return Running
+	}), fields.Err()
+}
+
+// rounding is the least error to expect in a computed value f.
+func rounding(f float64) float64 { return 0x1p-51 * math.Abs(f) }
+
+// Certificate reports [Converged] when the aggregate is small in absolute terms,
+// whatever D is. For convex f that proves f(x) − f(z) ≤ Locality + Norm·‖z − x‖
+// for every z.
+type Certificate struct {
+	Norm     float64 // bound on ‖ξ̃‖, tilted and untilted; default ε
+	Locality float64 // bound on β̃; default ε
+}
+
+// Start implements [StopRule].
+func (r Certificate) Start(run bundle.Run) (StopState, error) {
+	fields := param.Of("solvers.Certificate")
+	norm := fields.Positive("Norm", r.Norm, run.Tolerance)
+	locality := fields.Positive("Locality", r.Locality, run.Tolerance)
+	return StopFunc(func(it *Iteration) Status {
+		if s := it.Stationarity; max(s.Norm, s.UntiltedNorm) <= norm && s.Locality <= locality {
+			return Converged
+		}
+		return Running
+	}), fields.Err()
+}
+
+// Allowance reports [Stalled] after a number of evaluations of its own stage.
+type Allowance struct {
+	Evaluations int // default 1000
+}
+
+// Start implements [StopRule].
+func (r Allowance) Start(bundle.Run) (StopState, error) {
+	fields := param.Of("solvers.Allowance")
+	allowed, before := fields.Int("Evaluations", r.Evaluations, 1000, 1, math.MaxInt), 0
+	return StopFunc(func(it *Iteration) Status {
+		if before == 0 {
+			before = it.Evaluations
+		}
+		if it.Evaluations-before >= allowed {
+			return Stalled
+		}
+		return Running
+	}), fields.Err()
+}

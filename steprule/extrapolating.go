@@ -1,0 +1,67 @@
+package steprule
+
+import (
+	"math"
+
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/param"
+)
+
+// Extrapolating is [Single] for problems of unknown scale. A first trial is no
+// longer than a radius that grows with the serious steps. If the guess was a full
+// step, and f still falls almost as steeply at its end, the step is lengthened by
+// a weak Wolfe search, from which D learns that it is too small.
+type Extrapolating struct {
+	Guess Guess // default Polyhedral{}
+	Test  Descent
+
+	// Radius bounds the length of a first trial, until a serious step of more
+	// than half of it raises it to twice that step; default 1.
+	Radius float64
+	// Curvature is c₂: a step is lengthened while dᵀξ < c₂·dᵀξ̃; default 0.9.
+	Curvature float64
+}
+
+// Start implements [Rule].
+func (c Extrapolating) Start(run bundle.Run) (State, error) {
+	guess, test, err := startGuess(c.Guess, Polyhedral{}, c.Test, run)
+	if err != nil {
+		return nil, err
+	}
+	fields := param.Of("steprule.Extrapolating")
+	return &extrapolatingState{
+		guess:  guess,
+		radius: fields.UpTo("Radius", c.Radius, 1, math.Inf(1)),
+		wolfeState: wolfeState{
+			tester: test, growth: 3, bisections: 20,
+			curvature: fields.Between("Curvature", c.Curvature, 0.9, test.test.Fraction, 1),
+		},
+	}, fields.Err()
+}
+
+type extrapolatingState struct {
+	wolfeState
+	guess  Guess
+	radius float64
+}
+
+func (s *extrapolatingState) Search(line *Line) (Verdict, error) {
+	guess := s.guess.First(line)
+	t := min(guess, s.radius/line.Length)
+	trial, err := line.Try(t)
+	if err != nil {
+		return 0, err
+	}
+	if !s.passes(line, trial) {
+		return Null, nil
+	}
+	if guess == 1 {
+		if trial, err = s.bracket(line, t, trial); err != nil {
+			return 0, err
+		}
+	}
+	if s.passes(line, trial) {
+		s.radius = max(s.radius, 2*trial.T*line.Length)
+	}
+	return s.judge(line, trial, Exhausted), nil
+}

@@ -34,7 +34,7 @@ func main() {
 	flag.StringVar(&o.in, "in", "", "a PNG or JPEG (default: a drawn picture with noise)")
 	flag.StringVar(&o.out, "out", "out", "the folder for before.png and after.png")
 	flag.Float64Var(&o.weight, "weight", 0.12, "the strength of smoothing; about the noise's deviation, with white as 1")
-	flag.IntVar(&o.evaluations, "evaluations", 300, "the budget for each colour channel")
+	flag.IntVar(&o.evaluations, "evaluations", 200, "the budget for each colour channel")
 	flag.Parse()
 	if flag.NArg() > 0 {
 		log.Fatalf("unexpected argument %q; name the picture with -in", flag.Arg(0))

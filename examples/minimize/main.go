@@ -24,7 +24,7 @@ func valley(x, g []float64) float64 {
 }
 
 func run(w io.Writer) error {
-	settings := solvers.Settings{Observers: []solvers.Observer{solvers.Table{Writer: w, Every: 5}}}
+	settings := solvers.Settings{Observers: []solvers.Observer{solvers.Table{Writer: w, Every: 20}}}
 	result, err := solvers.Minimize(context.Background(), bundle.Func(valley), []float64{-1.2, 1}, nil, settings)
 	if err != nil {
 		return err

@@ -20,7 +20,7 @@ type contender struct {
 var contenders = []contender{
 	{"DP-SGD", bySGD, []int{3, 10, 30}, []float64{0.5, 1.5, 5, 15}, []float64{0.5, 1}, []float64{0.01, 0.1}},
 	{"InexactLMBM", byBundle(solvers.InexactLMBM{}), []int{5, 12, 30}, []float64{1, 2, 4, 8}, []float64{0.5, 1}, []float64{0.05, 0.3}},
-	{"Auto", byBundle(solvers.Auto{}), []int{5, 12, 30}, []float64{1, 2, 4, 8}, []float64{0.5, 1}, []float64{0.05, 0.3}},
+	{"Auto", byBundle(solvers.Auto{}), []int{5, 12, 30}, []float64{0.3, 1, 3, 10}, []float64{0.5, 1}, []float64{0.05, 0.3}},
 }
 
 func (c contender) grid() (grid []knobs) {

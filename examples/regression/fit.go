@@ -21,24 +21,26 @@ type model struct {
 }
 
 // fit minimizes the mean pinball loss. It starts from least squares, and solves for
-// a correction in units of the typical residual; then once more, since outliers can
-// make the first residuals far from typical.
+// a correction in units of the typical residual; and again if that unit shrinks a
+// lot, as it does when outliers have dragged least squares away.
 func fit(ctx context.Context, d data, quantile float64) (model, error) {
 	axes, redundant := orthogonalize(d.columns)
 	m := model{coefficients: make([]float64, len(d.columns)), redundant: redundant, status: solvers.Converged}
 	for _, a := range axes {
 		floats.AddScaled(m.coefficients, floats.Dot(a.values, d.y)/float64(len(d.y)), a.weights)
 	}
-	for range 2 {
+	previous := math.Inf(1)
+	for range 3 {
 		r := d.residuals(m.coefficients)
 		unit := typicalSize(r)
 		if floats.HasNaN(r) || math.IsInf(unit, 0) {
 			return m, errors.New("the numbers are too large for float64 arithmetic; use larger units")
-		} else if unit == 0 {
-			break // The fit is exact.
+		} else if unit == 0 || unit > previous/100 {
+			break
 		}
+		previous = unit
 		floats.Scale(1/unit, r)
-		result, err := solvers.Minimize(ctx, loss(axes, r, quantile), make([]float64, len(axes)), nil, solvers.Settings{Tolerance: 1e-10})
+		result, err := solvers.Minimize(ctx, loss(axes, r, quantile), make([]float64, len(axes)), nil, solvers.Settings{})
 		if err != nil {
 			return m, err
 		}

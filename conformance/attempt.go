@@ -21,6 +21,7 @@ type attempt struct {
 	f        bundle.Func
 	x0       []float64
 	settings solvers.Settings
+	noisy    bool            // f is inexact, whether or not the settings say so
 	ctx      context.Context // default Background
 
 	// during runs inside each oracle call, which it may fail. Calls count from 1.
@@ -41,10 +42,14 @@ type outcome struct {
 	dirty     bool    // some g arrived with a nonzero entry
 }
 
+// minimize is a variable so that the kit's tests can show each check failing.
+// Most faults are mended in Minimize, where no method can bring them back.
+var minimize = solvers.Minimize
+
 // errEndless ends a run that iterates without evaluating.
 var errEndless = errors.New("conformance: 10,000 iterations went by without an evaluation")
 
-// run makes the attempt and judges nothing.
+// run makes the attempt and judges nothing. Only the methods named want use t.
 func (a attempt) run(t rapid.TB, method solvers.Method) *outcome {
 	o := &outcome{t: t, attempt: a, lowest: math.Inf(1)}
 	var answers [][]float64 // each a point, then its value
@@ -73,7 +78,7 @@ func (a attempt) run(t rapid.TB, method solvers.Method) *outcome {
 		}
 		return nil
 	}))
-	o.Result, o.err = solvers.Minimize(cmp.Or(a.ctx, context.Background()), oracle, a.x0, method, settings)
+	o.Result, o.err = minimize(cmp.Or(a.ctx, context.Background()), oracle, a.x0, method, settings)
 	claim := append(slices.Clone(o.X), o.F)
 	o.atX = slices.ContainsFunc(answers, func(answer []float64) bool { return slices.Equal(answer, claim) })
 	return o
@@ -103,26 +108,31 @@ func (o *outcome) want(ok bool, format string, args ...any) {
 // wantSound checks what holds for every run that had a valid first answer.
 func (o *outcome) wantSound() {
 	o.t.Helper()
+	err := o.unsound()
+	o.want(err == nil, "a sound result, but %v", err)
+}
+
+func (o *outcome) unsound() error {
 	settings := o.attempt.settings
 	budget := cmp.Or(settings.MaxEvaluations, 10_000)
-	o.want(o.calls <= budget, "at most %d oracle calls", budget)
-	o.want(o.calls == o.Evaluations, "Evaluations, which is %d, to count the oracle calls", o.Evaluations)
-	o.want(!o.dirty, "g to arrive zeroed")
-	o.want(allFinite(o.X) && finite(o.F), "a finite X and F")
-	o.want(o.atX, "F to be what the oracle returned at X")
-	o.want(settings.ValueNoise > 0 || o.F == o.lowest, "the lowest value seen, %g", o.lowest)
-
 	justified := map[solvers.Status]bool{
 		solvers.Converged:       o.err == nil,
 		solvers.Stalled:         o.err == nil,
-		solvers.NoiseFloor:      settings.ValueNoise > 0 || settings.SubgradientNoise > 0,
+		solvers.NoiseFloor:      o.attempt.noisy || settings.ValueNoise > 0 || settings.SubgradientNoise > 0,
 		solvers.EvaluationLimit: o.calls == budget,
 		solvers.Unbounded:       o.lowest < -1e10,
 		solvers.NonFinite:       o.nonFinite,
 		solvers.Canceled:        o.err != nil && o.attempt.ctx != nil,
 		solvers.Failed:          o.err != nil,
 	}
-	o.want(justified[o.Status], "a status that names what happened")
+	return cmp.Or(
+		unless(o.calls <= budget, "%d oracle calls exceed the budget of %d", o.calls, budget),
+		unless(o.calls == o.Evaluations, "Evaluations is %d after %d oracle calls", o.Evaluations, o.calls),
+		unless(!o.dirty, "g did not arrive zeroed"),
+		unless(allFinite(o.X) && finite(o.F), "X or F is not finite"),
+		unless(o.atX, "F is not what the oracle returned at X"),
+		unless(settings.ValueNoise > 0 || o.F == o.lowest, "F is not the lowest value seen, %g", o.lowest),
+		unless(justified[o.Status], "the status %v does not name what happened", o.Status))
 }
 
 // wantRefusal checks for an error that has all the words, in any case.

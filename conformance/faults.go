@@ -54,7 +54,7 @@ func faultChecks(method solvers.Method) []check {
 func bind[Subject solvers.Method](faults []fault[Subject], subject Subject) []check {
 	checks := make([]check, len(faults))
 	for i, f := range faults {
-		checks[i] = check{law{f.name, "bad input", f.statement}, func(t rapid.TB) { f.test(t, subject) }}
+		checks[i] = fixed(law{f.name, "bad input", f.statement}, func(t rapid.TB) { f.test(t, subject) }).under("faults")
 	}
 	return checks
 }

@@ -195,7 +195,7 @@ func badArguments(t rapid.TB, method solvers.Method) {
 	}
 	for _, oracle := range []bundle.Oracle{nil, bundle.Func(nil)} {
 		o := &outcome{t: t, attempt: attempt{name: "a nil oracle", x0: []float64{1}}}
-		o.Result, o.err = solvers.Minimize(context.Background(), oracle, o.attempt.x0, method, solvers.Settings{})
+		o.Result, o.err = minimize(context.Background(), oracle, o.attempt.x0, method, solvers.Settings{})
 		o.wantRefusal(0, "oracle", "nil")
 	}
 	square(1).within(-1).run(t, method).wantRefusal(0, "MaxEvaluations", "range")

@@ -163,7 +163,9 @@ func stepBelowRounding(t rapid.TB, method solvers.Method) {
 }
 
 func singlePrecision(t rapid.TB, method solvers.Method) {
-	o := rosenbrock(5).altered("rounded to float32", func(f float64, _, g []float64) float64 {
+	a := rosenbrock(5)
+	a.noisy = true
+	o := a.altered("rounded to float32", func(f float64, _, g []float64) float64 {
 		for i, v := range g {
 			g[i] = float64(float32(v))
 		}

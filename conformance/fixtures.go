@@ -32,7 +32,7 @@ func absolute(x0 ...float64) attempt {
 
 // kinked is convex, with kinks and curvature, and has the minimum 0.
 func kinked(n int) attempt {
-	return attempt{name: "Σ i·|x_i − 1/(i + 2)| + (x_i − 1/(i + 2))²", x0: filled(n, 3), f: func(x, g []float64) (f float64) {
+	return attempt{name: "Σ (i·|r_i| + r_i²), r_i = x_i − 1/(i + 2)", x0: filled(n, 3), f: func(x, g []float64) (f float64) {
 		for i, v := range x {
 			weight, r := float64(i+1), v-1/float64(i+3)
 			g[i] = math.Copysign(weight, r) + 2*r

@@ -67,9 +67,9 @@ func encodingOf(data []byte) encoding.Encoding {
 }
 
 // checkWestern refuses bytes that are unlikely to be Windows-1252: those that are
-// partly UTF-8, or have whole words outside ASCII, as other code pages give.
+// partly UTF-8, have a byte that it leaves undefined, or have long words outside ASCII.
 func checkWestern(data []byte) error {
-	const word = 4
+	const word = 8
 	line, column, run := 1, 0, 0
 	var first string // the place of the first byte that is not UTF-8
 	var doubtful bool
@@ -80,15 +80,15 @@ func checkWestern(data []byte) error {
 		case r == '\n':
 			line, column, run = line+1, 0, 0
 		case size > 1:
-			// A capital or ß before a quotation mark or a fixed space is UTF-8 by chance.
-			doubtful = doubtful || size > 2 || data[0] <= 0xc5
+			// Other sequences arise by chance, as from ß or é before a quotation mark.
+			doubtful = doubtful || r < 0x180 || r>>12 == 2 || r == 0xfeff
 		case r != utf8.RuneError || data[0] == 0xa0:
 			run = 0
 		default:
 			if run++; first == "" {
 				first = fmt.Sprintf("line %d, character %d", line, column)
 			}
-			doubtful = doubtful || run >= word
+			doubtful = doubtful || run >= word || charmap.Windows1252.DecodeByte(data[0]) == utf8.RuneError
 		}
 		data = data[size:]
 	}

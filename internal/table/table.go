@@ -12,6 +12,7 @@ import (
 // The largest table that is read.
 const (
 	MaxBytes   = 256 << 20
+	MaxLines   = 5_000_000
 	MaxCells   = 20_000_000
 	MaxColumns = 10_000
 )
@@ -76,6 +77,9 @@ func Parse(data []byte, name string, expected ...string) (*Table, error) {
 	text, err := decode(data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if lines := strings.Count(text, "\n"); lines > MaxLines {
+		return nil, fmt.Errorf("%s: the file has %d lines, and the limit is %d", name, lines, MaxLines)
 	}
 	l := detectLayout(text, expected)
 	records, fault := split(text, l.delimiter, math.MaxInt)

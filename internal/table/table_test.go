@@ -84,31 +84,42 @@ func TestSavedFormsGiveTheCleanResult(t *testing.T) {
 
 func TestFaultsNameTheirPlace(t *testing.T) {
 	for text, want := range map[string]string{
-		"":                           "the file is empty",
-		"PK\x03\x04":                 "save the table as CSV",
-		"x,y\n1,\x002\n":             "line 2 holds a zero byte",
-		"x,y\nä,1\n\xe4,2\n":         "line 3, character 1 is not UTF-8",
-		"x,y\n\xd2\xe8\xef\xee,1\n":  "save it as UTF-8",
-		"1,2\n3,4\n":                 "line 1: no header",
-		"x,z\n1,2\n":                 `line 1: no column named "y"; the columns are "x", "z"`,
-		"y,Y\n1,2\n":                 `line 1, column 2 ("Y"): column 1 has the same name`,
-		"x,y\n\n1,abc\n":             `line 3, column 2 ("y"): "abc" is not a number`,
-		"x,y\nNA,NA\n1,2\n":          `line 2, column 2 ("y"): "NA" is not a number`,
-		"x,y\n1,\n":                  `line 2, column 2 ("y"): the cell is empty`,
-		"x,y\n1,2\n3\n":              `line 3, column 2 ("y"): the cell is missing`,
-		"x,y\n1,2\n3,4,5\n":          `line 3, column 3: "5" has no column name`,
-		"x,y\n1,NaN\n":               "not a finite number",
-		"x,y\n1,0x10\n":              "not a number",
-		"x,y\n1,1e999\n":             "not a number",
-		"x,y\n1,\"2\n3,4\n":          "line 2, column 2: the quotation mark",
-		"x,y\n\"a\nb\",1\nc,?\n":     "line 4, column 2",
-		"x;y\n1;1,234\n":             `line 2, column 2 ("y"): "1,234" is ambiguous; write it as 1234 or as 1.2340`,
-		"x;y\n1;1.234\n":             "ambiguous",
-		"x;y\n1;1.5\n1;2,5\n1;1,234": "line 4, column 2",
-		strings.Repeat("y,", 10_001): "limit of 10000 columns",
+		"":                                     "the file is empty",
+		"PK\x03\x04":                           "save the table as CSV",
+		"x,y\n1,\x002\n":                       "line 2 holds a zero byte",
+		"x,y\nä,1\n\xe4,2\n":                   "line 3, character 1 is not UTF-8",
+		"x,y\n\x8c\xb4\x8d\xd1,1\n":            "save it as UTF-8",
+		strings.Repeat("\n", table.MaxLines+1): "the limit is 5000000",
+		"1,2\n3,4\n":                           "line 1: no header",
+		"x,z\n1,2\n":                           `line 1: no column named "y"; the columns are "x", "z"`,
+		"y,Y\n1,2\n":                           `line 1, column 2 ("Y"): column 1 has the same name`,
+		"x,y\n\n1,abc\n":                       `line 3, column 2 ("y"): "abc" is not a number`,
+		"x,y\nNA,NA\n1,2\n":                    `line 2, column 2 ("y"): "NA" is not a number`,
+		"x,y\n1,\n":                            `line 2, column 2 ("y"): the cell is empty`,
+		"x,y\n1,2\n3\n":                        `line 3, column 2 ("y"): the cell is missing`,
+		"x,y\n1,2\n3,4,5\n":                    `line 3, column 3: "5" has no column name`,
+		"x,y\n1,NaN\n":                         "not a finite number",
+		"x,y\n1,0x10\n":                        "not a number",
+		"x,y\n1,1e999\n":                       "not a number",
+		"x,y\n1,\"2\n3,4\n":                    "line 2, column 2: the quotation mark",
+		"x,y\n\"a\nb\",1\nc,?\n":               "line 4, column 2",
+		"x;y\n1;1,234\n":                       `line 2, column 2 ("y"): "1,234" is ambiguous; write it as 1234 or as 1.2340`,
+		"x;y\n1;1.234\n":                       "ambiguous",
+		"x;y\n1;1.5\n1;2,5\n1;1,234":           "line 4, column 2",
+		strings.Repeat("y,", 10_001):           "limit of 10000 columns",
 	} {
 		_, err := numbers(text, "y", "y")
 		assert.ErrorContains(t, err, want, "%.40q", text)
+	}
+}
+
+func TestWesternTextIsNotTakenForAnotherCodePage(t *testing.T) {
+	for _, name := range []string{"äöüÄÖÜß", "«\u00a0café\u00a0»", "„groß“", "5 € – ½"} {
+		data, err := charmap.Windows1252.NewEncoder().Bytes([]byte("name,n\n" + name + ",1\n"))
+		require.NoError(t, err)
+		tab, err := table.Parse(data, "t.csv")
+		require.NoError(t, err)
+		assert.Equal(t, name, tab.Columns()[0].Text(0))
 	}
 }
 

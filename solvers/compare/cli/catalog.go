@@ -24,7 +24,8 @@ var builtinParts = []any{
 	direction.Corrected{}, direction.Plain{},
 	aggregation.TwoPoint{}, aggregation.ThreePoint{}, aggregation.Full{},
 	steprule.Constant{}, steprule.Polyhedral{}, steprule.Single{}, steprule.LineSearch{}, steprule.WeakWolfe{},
-	solvers.Stationary{}, solvers.Stall{},
+	steprule.Extrapolating{},
+	solvers.Stationary{}, solvers.Stall{}, solvers.Plateau{}, solvers.Allowance{}, solvers.Certificate{},
 	noise.N1{}, noise.N2{}, noise.N3{}, noise.N4{}, noise.Gaussian{}, noise.Relative{}, noise.Bias{},
 	noise.Rounding{}, noise.FiniteDifference{}, noise.Minibatch{},
 }

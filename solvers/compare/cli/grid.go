@@ -26,12 +26,12 @@ type gridFlags struct {
 
 func (g *gridFlags) register(flags *pflag.FlagSet) {
 	g.flags = flags
-	flags.StringVar(&g.preset, "preset", "", "start from the `NAME`d grid: quick or paper")
+	flags.StringVar(&g.preset, "preset", "", "the grid to start from, by `NAME`: quick or paper")
 	flags.StringArrayVar(&g.methods, "method", nil, "methods, as `NAME`[:KEY=VALUE,...] (repeatable)")
 	flags.StringArrayVar(&g.problems, "problem", nil, "problems and sets of problems, by `NAME` (repeatable)")
 	flags.IntSliceVar(&g.sizes, "n", nil, "the problems' `sizes` (default 2,10,50, or all of a set's)")
 	flags.StringArrayVar(&g.noise, "noise", nil, noiseUsage+"; none is exact (repeatable)")
-	flags.StringVar(&g.declare, "declare", "", "tell the methods the noise's bounds: `no|yes|both` (default no)")
+	flags.StringVar(&g.declare, "declare", "", "the `choice` to tell the methods the noise's bounds: no (default), yes or both")
 	flags.IntVar(&g.seeds, "seeds", 0, "runs for each noisy condition (default 1)")
 	flags.Float64Var(&g.tolerance, "tolerance", 0, "the stopping tolerance (default 1e-5)")
 	flags.BoolVar(&g.noiseTolerance, "noise-tolerance", false, "raise the tolerance to the noise level, as the paper does")

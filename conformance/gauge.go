@@ -23,12 +23,25 @@ func times(d matrix, v []float64) []float64 {
 	return dst
 }
 
+// shifted is a matrix plus shift·I.
+type shifted struct {
+	matrix
+	shift float64
+}
+
+func (s shifted) Apply(dst, v []float64) {
+	s.matrix.Apply(dst, v)
+	floats.AddScaled(dst, s.shift, v)
+}
+
 // A gauge follows one matrix from a reset on, and judges the laws of D.
 type gauge struct {
 	basis, images [][]float64 // orthonormal Q, and DQ
 	size          float64     // the Frobenius norm of DQ
 	largest       float64     // the largest size so far
 	noise         float64     // the largest rounding error measured in DQ so far
+	inferred      float64     // the largest that the noise points to
+	shift         float64     // the largest that D has been seen through
 
 	reference float64 // the largest size outside runs of null steps
 	growing   int     // null steps in a row at which the size grew markedly
@@ -40,20 +53,21 @@ const (
 	wholeUpTo  = 24
 	krylovSize = 12
 
-	// noiseLimit is the most measured rounding, relative to the largest matrix,
-	// that can excuse a violation. A matrix that is less accurate is at fault.
-	noiseLimit = 1e-6
+	// inferredLimit is the most rounding, relative to the largest matrix, that is
+	// granted without being measured.
+	inferredLimit = 1e-6
 
 	// No finite run proves a bound. D counts as unbounded once it has grown by
-	// growthLimit, or as fast as √k over growthSteps null steps in a row.
+	// growthLimit, or steadily over growthSteps null steps in a row.
 	growthLimit = 1e6
 	growthSteps = 200
 )
 
-// read measures D after so many null steps in a row. For large n the subspace
-// grows from seed, which is of length n.
-func (g *gauge) read(d matrix, seed []float64, nullSteps int) {
+// read measures D after so many null steps in a row, where d is D + shift·I. For
+// large n the subspace grows from seed, which is of length n.
+func (g *gauge) read(d matrix, shift float64, seed []float64, nullSteps int) {
 	previous, images := g.size, g.images
+	d, g.shift = shifted{d, -shift}, max(g.shift, shift)
 	g.span(d, seed)
 	if !slices.EqualFunc(images, g.images, identical) {
 		g.measure(d)
@@ -86,6 +100,15 @@ func (g *gauge) measure(d matrix) {
 		noise = math.Hypot(noise, distance(again, g.images[j%k]))
 	}
 	g.noise = max(g.noise, noise)
+
+	// An error of κ rounding units comes from factors of condition κ. Compact
+	// forms keep the inner products of such factors, which costs another factor κ
+	// that is the same in every product and so escapes measurement. It is granted
+	// as long as κ² leaves half of the digits.
+	if noise > 0 {
+		kappa := min(noise/g.size/unitRoundoff, 0x1p13)
+		g.inferred = max(g.inferred, min(kappa*noise, inferredLimit*g.largest))
+	}
 }
 
 func (g *gauge) span(d matrix, seed []float64) {
@@ -117,18 +140,9 @@ func (g *gauge) span(d matrix, seed []float64) {
 	}
 }
 
-// tolerance bounds the rounding error in aᵀDb for unit vectors a and b.
-//
-// A product whose error is κ times the rounding unit comes from factors of
-// condition κ. Compact forms keep the inner products of such factors, which
-// squares the condition, and that error is the same in every product and so
-// escapes measurement. The tolerance therefore allows for κ².
+// tolerance bounds the rounding error in aᵀ(D + shift·I)b for unit vectors a and b.
 func (g *gauge) tolerance() float64 {
-	if !(g.largest > 0) {
-		return 0
-	}
-	kappa := g.noise / g.largest / unitRoundoff
-	return rounding(len(g.basis[0]), g.largest) + margin*min(kappa*kappa*unitRoundoff, noiseLimit)*g.largest
+	return rounding(len(g.basis[0]), g.largest+g.shift) + margin*(g.noise+g.inferred)
 }
 
 func (g *gauge) entry(i, j int) float64 { return dot(g.basis[i], g.images[j]) }
@@ -161,12 +175,11 @@ func (g *gauge) checkDefinite(slack float64) error {
 		return fmt.Errorf("the eigenvalues of D cannot be found: %v", g.images)
 	}
 	values := eigen.Values(nil)
-	return unless(values[0] > -slack && g.largest > 0, "D has the eigenvalues %.6g; rounding explains %.2g", values, slack)
+	return unless(values[0] > -slack && g.largest+g.shift > 0, "D has the eigenvalues %.6g; rounding explains %.2g", values, slack)
 }
 
-// checkBounded allows for a shift that the direction has added to D.
-func (g *gauge) checkBounded(shift float64) error {
+func (g *gauge) checkBounded() error {
 	return cmp.Or(
-		unless(g.size <= growthLimit*(g.reference+shift), "‖D‖ has grown from at most %g to %g over null steps", g.reference, g.size),
+		unless(g.size <= growthLimit*(g.reference+rounding(1, g.shift)), "‖D‖ has grown from at most %g to %g over null steps", g.reference, g.size),
 		unless(g.growing < growthSteps, "‖D‖ has grown at each of the last %d null steps, to %g", g.growing, g.size))
 }

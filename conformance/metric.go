@@ -41,7 +41,7 @@ var updateRules = []struct {
 	{symmetric, (*update).checkSymmetric},
 	{positiveDefinite, checkPositiveDefinite},
 	{nullUpdate, checkNullUpdate},
-	{bounded, func(u *update) error { return u.checkBounded(0) }},
+	{bounded, (*update).checkBounded},
 	{fastPaths, func(u *update) error { return cmp.Or(checkFast(u), checkTracked(u)) }},
 }
 
@@ -69,7 +69,7 @@ func (h History) atEachUpdate(m metric.Metric, holds func(*update) error) error 
 			u.steps++
 			u.tame = u.tame && u.steps <= 3 && isTame(step, u.largest)
 		}
-		u.read(state, u.vector, nullSteps)
+		u.read(state, 0, u.vector, nullSteps)
 		err := holds(&u)
 		if err != nil && step != nil {
 			return fmt.Errorf("with s = %v and u = %v, %w", step.S, step.U, err)
@@ -93,7 +93,11 @@ func combine(columns [][]float64, v []float64) []float64 {
 	return sum
 }
 
+// checkLinear also keeps an erratic Apply from passing as rounding.
 func checkLinear(u *update) error {
+	if u.tame && u.noise > inferredLimit*u.largest {
+		return fmt.Errorf("D(cv)/c and Dv differ by %.2g of ‖D‖ for c near 1", u.noise/u.largest)
+	}
 	for _, v := range [][]float64{u.vector, scaled(-3, u.vector), filled(len(u.vector), 1)} {
 		argument := slices.Clone(v)
 		got, want := times(u.state, argument), combine(u.images, v)

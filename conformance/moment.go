@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/solvers"
@@ -31,7 +29,7 @@ var monitorRules = []struct {
 	{centreMoves, (*moment).checkCentre},
 	{symmetric, func(m *moment) error { return m.gauge.checkSymmetric() }},
 	{positiveDefinite, func(m *moment) error { return m.gauge.checkDefinite(m.gauge.tolerance()) }},
-	{bounded, func(m *moment) error { return m.gauge.checkBounded(m.Metric.Shift()) }},
+	{bounded, func(m *moment) error { return m.gauge.checkBounded() }},
 	{localityNonNegative, (*moment).checkNonNegative},
 	{localityFloor, (*moment).checkFloor},
 	{onSimplex, func(m *moment) error { return m.eachChoice(choice.checkSimplex) }},
@@ -114,17 +112,6 @@ func (m *moment) eachChoice(holds func(choice) error) error {
 		return nil
 	}
 	return holds(nullChoice(m.Combination, aggregation.Input{Centre: m.Centre, Trial: m.Element, Aggregate: m.Aggregate}, m.Metric, tolerance))
-}
-
-// shifted is a matrix plus shift·I.
-type shifted struct {
-	matrix
-	shift float64
-}
-
-func (s shifted) Apply(dst, v []float64) {
-	s.matrix.Apply(dst, v)
-	floats.AddScaled(dst, s.shift, v)
 }
 
 // expected returns the aggregate that the weights call for.

@@ -91,7 +91,7 @@ func (m *Monitor) follow(it *solvers.Iteration) error {
 		m.gauge = gauge{}
 	}
 	if it.Status == solvers.Running {
-		m.gauge.read(it.Metric, it.Aggregate.Slope, it.NullSteps)
+		m.gauge.read(it.Metric, it.Metric.Shift(), it.Aggregate.Slope, it.NullSteps)
 	}
 	return nil
 }

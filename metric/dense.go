@@ -30,31 +30,30 @@ func (c Dense) Start(run bundle.Run) (State, error) {
 		return nil, fmt.Errorf("metric.Dense needs %.4g GiB of memory at n = %d, over the limit of %.4g GiB (MaxBytes); use a limited memory metric",
 			need/(1<<30), run.Dim, limit/(1<<30))
 	}
+	matrix := kernel.NewSymmetric(run.Dim)
 	return &denseState{
-		matrix: kernel.NewSymmetric(run.Dim), scale: scale, run: run,
-		a: run.NewVector(), b: run.NewVector(), du: run.NewVector(), product: run.NewVector(),
+		matrix: matrix, images: newImages(matrix, run), scale: scale, run: run,
+		a: run.NewVector(), b: run.NewVector(), du: run.NewVector(), extra: run.NewVector(),
 	}, nil
 }
 
 type denseState struct {
 	matrix *kernel.Symmetric
+	images *images
 	scale  float64
 	run    bundle.Run
 
-	a, b    []float64 // the latest update, if changed
-	changed bool
-	du      []float64
+	a, b      []float64 // the latest update
+	changed   bool      // it was made by the latest step
+	du, extra []float64
 
-	product   []float64 // D times the slope of the element productID
-	productID uint64
-
-	pass           kernel.Pass
-	rows, products [][]float64
+	pass                    kernel.Pass
+	rows, products, scratch [][]float64
 }
 
 func (m *denseState) Reset([]float64) {
 	m.matrix.SetIdentity(m.scale)
-	m.productID = 0
+	m.images.keep()
 	clear(m.a)
 }
 
@@ -63,10 +62,11 @@ func (m *denseState) Apply(dst, v []float64) {
 }
 
 func (m *denseState) Product(dst []float64, scale float64, e *bundle.Element) float64 {
-	source := m.product
-	if e.ID == 0 || e.ID != m.productID {
+	source := dst
+	if known := m.images.find(e.ID); known != nil {
+		source = known.dv
+	} else {
 		m.Apply(dst, e.Slope)
-		source = dst
 	}
 	m.pass.Combine(dst, []float64{scale}, source)
 	m.pass.Run()
@@ -75,27 +75,77 @@ func (m *denseState) Product(dst []float64, scale float64, e *bundle.Element) fl
 
 func (m *denseState) Gram(dst []float64, elements []*bundle.Element) {
 	k := len(elements)
-	for len(m.products) < k {
-		m.products = append(m.products, m.run.NewVector())
+	m.products = m.products[:0]
+	if k < len(m.images.all) {
+		m.products = m.images.appendProducts(m.products, elements)
+	} else {
+		for len(m.scratch) < k {
+			m.scratch = append(m.scratch, m.run.NewVector())
+		}
+		for j, e := range elements {
+			m.images.queue(m.scratch[j], e.Slope)
+		}
+		m.products = append(m.products, m.scratch[:k]...)
 	}
+	m.images.multiply()
 	m.rows = appendSlopes(m.rows[:0], elements)
-	m.matrix.Mul(m.products[:k], m.rows)
-	m.pass.Dots(dst[:k*k], m.rows, m.products[:k]...)
+	m.pass.Dots(dst[:k*k], m.rows, m.products...)
 	m.pass.Run()
 }
 
 func (m *denseState) Update(step *Step) {
 	// Under the ϱ correction the skip test speaks of another matrix than D.
 	m.changed = step.Curved() && (step.Serious() || step.PassesSkipTest() && step.Shift == 0)
-	if !m.changed {
-		return
-	}
 
-	// One pass over the matrix serves this update and the next direction.
-	aggregate := step.Aggregate.Slope
-	m.matrix.Mul([][]float64{m.du, m.product}, [][]float64{step.U, aggregate})
-	m.productID = step.Aggregate.ID
-	m.guard(step.U, aggregate)
+	centre, trial := m.images.recent(step.From), m.images.recent(step.To)
+	aggregate := m.images.follow(step, centre, trial)
+	if step.To != 0 && step.To == aggregate.id {
+		trial = aggregate
+	}
+	derivable := centre != nil && trial != nil && centre.norm+trial.norm < maxCancellation*math.Sqrt(step.UU)
+	if m.changed && !derivable {
+		m.images.queue(m.du, step.U)
+	}
+	m.images.multiply()
+	if m.changed && derivable {
+		m.pass.Combine(m.du, []float64{1, -1}, trial.dv, centre.dv)
+		m.pass.Run()
+	}
+	if step.Serious() {
+		centre = nil
+	}
+	m.images.keep(centre, aggregate)
+	if m.changed {
+		m.guard(step.U)
+		m.changed = m.correct(step)
+	}
+}
+
+// guard adds to the diagonal what rounding may have taken from it since the last
+// update. An update of a matrix that rounding has left indefinite would magnify
+// the negative eigenvalue without bound.
+func (m *denseState) guard(u []float64) {
+	for i, a := range m.a {
+		m.extra[i] = 2 * math.Abs(a*m.b[i])
+	}
+	m.matrix.Inflate(0x1p-50*math.Sqrt(float64(len(u))), m.extra)
+	addProduct(m.du, m.extra, u)
+	for i := range m.images.all {
+		if known := &m.images.all[i]; known.id != 0 {
+			addProduct(known.dv, m.extra, known.v)
+		}
+	}
+}
+
+func addProduct(dst, a, b []float64) {
+	a, b = a[:len(dst)], b[:len(dst)]
+	for i := range dst {
+		dst[i] += a[i] * b[i]
+	}
+}
+
+// correct makes the BFGS or SR1 update from Du, unless rounding would decide it.
+func (m *denseState) correct(step *Step) bool {
 	udu := kernel.Dot(step.U, m.du)
 	switch {
 	case step.Serious():
@@ -105,27 +155,12 @@ func (m *denseState) Update(step *Step) {
 		m.pass.Combine(m.a, []float64{1, -1}, m.du, step.S)
 		m.pass.Combine(m.b, []float64{-0.5 / (udu - step.SU)}, m.a)
 	default:
-		m.changed = false
-		return
+		return false
 	}
 	m.pass.Run()
 	m.matrix.Update(m.a, m.b)
-	kernel.Axpy(m.product, kernel.Dot(m.b, aggregate), m.a)
-	kernel.Axpy(m.product, kernel.Dot(m.a, aggregate), m.b)
-}
-
-// guard adds to the diagonal what rounding may have taken from it since the last
-// update. An update of a matrix that rounding has left indefinite would magnify
-// the negative eigenvalue without bound.
-func (m *denseState) guard(u, aggregate []float64) {
-	share := 0x1p-50 * math.Sqrt(float64(len(u)))
-	for i := range u {
-		entry := m.matrix.Diagonal(i)
-		extra := share * (math.Abs(*entry) + 2*math.Abs(m.a[i]*m.b[i]))
-		*entry += extra
-		m.du[i] += extra * u[i]
-		m.product[i] += extra * aggregate[i]
-	}
+	m.images.update(m.a, m.b)
+	return true
 }
 
 func (m *denseState) LastChange() (Change, bool) {

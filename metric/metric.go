@@ -44,6 +44,13 @@ type Step struct {
 
 	// Aggregate is (ξ̃, β̃) after the step.
 	Aggregate *bundle.Element
+
+	// For a metric that caches products under the IDs of elements: U is the slope
+	// named To minus the slope named From, and on a null step the aggregate's
+	// slope combines those named in Sources, with Weights. Any may be missing.
+	From, To uint64
+	Sources  []uint64
+	Weights  []float64
 }
 
 // Serious reports whether the step moved the centre.

@@ -21,7 +21,9 @@ import (
 //
 // Auto reads Tolerance in the problem's scale. Let R be the distance from x0,
 // and V be 100 times the rise of f over the last hundredth of it. Auto works to
-// about ε²V/1000, and reports [Converged] only for ‖ξ̃‖ ≤ εV/R and β̃ ≤ εV/1000.
+// about ε²V/1000, and reports [Converged] only for ‖ξ̃‖ ≤ εV/R and β̃ ≤ εV/1000,
+// or as small as the spacing of floats near x allows. Where f grows faster than
+// a quadratic, V is measured nearer still. An ε above 1 counts as 1.
 //
 // Under noise, declared or found by evaluating again, the descent test allows
 // for it, stages are compared by averaged values, and the run ends as
@@ -57,6 +59,7 @@ func (m Auto) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	if err := fields.Err(); err != nil {
 		return Result{}, err
 	}
+	settings.Tolerance = min(settings.Tolerance, 1)
 	a := &autoRun{
 		Auto: m, gate: gate, settings: settings, stages: NewStages(gate, settings),
 		origin: x0, noise: settings.ValueNoise,
@@ -76,14 +79,14 @@ type autoRun struct {
 	scale  Scale
 	noise  float64 // the bound on the error in f, declared or estimated
 
-	best         Point        // the best centre that a stage has ended at
-	level        float64      // f there, averaged under noise
-	stationarity Stationarity // of that stage
-	current      Point
+	best          Point        // the best centre that a stage has ended at
+	level         float64      // f there, averaged under noise
+	stationarity  Stationarity // of that stage
+	current, near Point
 }
 
-// solve is Auto's plan: descents in turn, until a certificate is found or a whole
-// round of them gains nothing.
+// solve is Auto's plan: descents in turn, until a certificate is found, or one
+// gains nothing and neither does the next, which starts a little aside.
 func (a *autoRun) solve() (Status, error) {
 	if err := a.begin(); err != nil {
 		return Failed, err
@@ -92,18 +95,19 @@ func (a *autoRun) solve() (Status, error) {
 		return Converged, nil
 	}
 	round, why := a.descents()
-	for k, fruitless := 0, 0; ; k++ {
-		gained, err := a.descend(round[k%len(round)], why)
-		if err != nil {
-			return Failed, err
-		}
-		fruitless = countIf(fruitless, !gained)
-		done := fruitless >= len(round) || a.Without.Restarts && k+1 == len(round)
+	gained, err := a.descend(round[0], why, false)
+	if err == nil && !gained {
+		// Where many kinks meet, null steps can shrink D to nothing before they
+		// find a way down. A little aside, f is smooth.
+		gained, err = a.descend(round[0], "the start may lie on a kink", true)
+	}
+	for k, done := 1, false; err == nil; k++ {
+		done = done || a.Without.Restarts && k == len(round)
 
 		// Where there is a wide descent, it has the last word on whether f can
 		// fall: a certificate is blind to directions that are nearly flat.
 		why = "the last one has ended"
-		if a.canCertify() && (len(round) == 1 || done || k > 0 && !gained) {
+		if a.canCertify() && (len(round) == 1 || done || k > 1 && !gained) {
 			if converged, err := a.certify(); converged || err != nil {
 				return Converged, err
 			}
@@ -112,5 +116,10 @@ func (a *autoRun) solve() (Status, error) {
 		if done {
 			return a.giveUp(), nil
 		}
+
+		aside := !gained && k%len(round) == 0
+		gained, err = a.descend(round[k%len(round)], why, aside)
+		done = aside && !gained
 	}
+	return Failed, err
 }

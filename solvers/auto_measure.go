@@ -22,10 +22,17 @@ func (a *autoRun) begin() (err error) {
 	return err
 }
 
-// descend runs one descent from the best point, and reports whether it gained.
-func (a *autoRun) descend(kind descent, why string) (gained bool, err error) {
+// descend runs one descent from the best point, or from a little aside, and
+// reports whether it gained.
+func (a *autoRun) descend(kind descent, why string, aside bool) (gained bool, err error) {
 	before := a.level
 	a.current.Set(&a.best)
+	if aside {
+		kind.name += " from a little aside"
+		if err := a.evaluateNear(&a.current, &a.best, 0.01); err != nil {
+			return false, unlessNonFinite(err)
+		}
+	}
 	result, err := a.stages.Run(a.descentStage(kind, why), &a.current)
 
 	// Until it is averaged, a noisy value must win by twice the noise.
@@ -78,13 +85,23 @@ func (a *autoRun) rescale() error {
 	if length < a.scale.Length*share {
 		return nil
 	}
-	p.X = floats.AddScaledTo(p.X, a.best.X, share, p.X)
-	if err := p.Evaluate(a.gate); err != nil {
-		return unlessNonFinite(err)
+	// The slope is taken nearer still while that shows growth beyond quadratic.
+	slope := math.Inf(1)
+	for near := share; near > 1e-9; near *= share {
+		for i, x := range a.best.X {
+			p.X[i] = x + near*(a.origin[i]-x)
+		}
+		if err := p.Evaluate(a.gate); err != nil {
+			return unlessNonFinite(err)
+		}
+		// The variation follows from the slope, which noise in f does not spoil.
+		nearer := math.Abs(floats.Dot(floats.SubTo(p.X, a.origin, a.best.X), p.Subgradient))
+		if nearer > slope*share/4 {
+			break
+		}
+		slope = nearer
 	}
-	// The rise follows from the slope, which noise in f does not spoil.
-	rise := math.Abs(floats.Dot(floats.SubTo(p.X, p.X, a.best.X), p.Subgradient))
-	if scale := (Scale{Length: length, Variation: max(rise, rounding(a.level)) / share}); scale.usable() {
+	if scale := (Scale{Length: length, Variation: max(slope, rounding(a.level)/share)}); scale.usable() {
 		a.scale = scale
 	}
 	return nil
@@ -99,16 +116,10 @@ func (a *autoRun) average() (float64, error) {
 	if !declared && a.Without.NoiseDetection {
 		return centre.F, nil
 	}
-	var near Point
-	random := rand.New(rand.NewPCG(1, uint64(a.gate.evaluations)))
-	nudge := 1e-13 * a.scale.Length / math.Sqrt(float64(len(centre.X)))
+	near := &a.near
 	sum, low, high, explained := 0.0, 0.0, 0.0, 0.0
 	for k := 1; k <= samples; k++ {
-		near.X = append(near.X[:0], centre.X...)
-		for i, x := range near.X {
-			near.X[i] += (nudge + 2*rounding(x)) * (2*random.Float64() - 1)
-		}
-		if err := near.Evaluate(a.gate); err != nil {
+		if err := a.evaluateNear(near, centre, 1e-13); err != nil {
 			return centre.F, unlessNonFinite(err)
 		}
 		deviation := near.F - centre.F
@@ -123,6 +134,17 @@ func (a *autoRun) average() (float64, error) {
 		a.noise = 0.6 * (high - low)
 	}
 	return centre.F + sum/samples, nil
+}
+
+// evaluateNear makes p a random point within a share of the length from centre.
+func (a *autoRun) evaluateNear(p, centre *Point, share float64) error {
+	random := rand.New(rand.NewPCG(1, uint64(a.gate.evaluations)))
+	nudge := share * a.scale.Length / math.Sqrt(float64(len(centre.X)))
+	p.X = append(p.X[:0], centre.X...)
+	for i, x := range p.X {
+		p.X[i] += (nudge + 2*rounding(x)) * (2*random.Float64() - 1)
+	}
+	return p.Evaluate(a.gate)
 }
 
 func unlessNonFinite(err error) error {

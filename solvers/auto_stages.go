@@ -3,6 +3,8 @@ package solvers
 import (
 	"fmt"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/direction"
@@ -100,7 +102,7 @@ func (a *autoRun) descentStage(kind descent, why string) Stage {
 // combination is small (Wolfe 1975).
 func (a *autoRun) certificateStage() Stage {
 	n, unit, bounds := len(a.origin), a.scale.inverseCurvature(), a.certificate()
-	reach := min(2*bounds.Locality/a.best.norm(), a.scale.Length/1000)
+	reach := max(min(2*bounds.Locality/a.best.norm(), a.scale.Length/1000), a.spacing())
 	elements := max(min(n+3, 256, int(a.MaxBytes/8)/n), 8)
 	refuted := a.best.F - 3*bounds.Locality
 	stillFalling := StopFunc(func(it *Iteration) Status {
@@ -122,8 +124,11 @@ func (a *autoRun) certificateStage() Stage {
 
 func (a *autoRun) certificate() Certificate {
 	gap := max(a.settings.Tolerance*a.scale.Variation, 1e-300)
-	return Certificate{Norm: gap / a.scale.Length, Locality: gap / 1000}
+	return Certificate{Norm: gap / a.scale.Length, Locality: max(gap/1000, 2*a.spacing()*a.best.norm())}
 }
+
+// spacing is the shortest step that is sure to change the best point.
+func (a *autoRun) spacing() float64 { return 2 * rounding(floats.Norm(a.best.X, 2)) }
 
 func (a *autoRun) stage(name, why string, recipe Recipe) Stage {
 	reason := fmt.Sprintf("%s, as %s; length %.3g, variation %.3g", name, why, a.scale.Length, a.scale.Variation)

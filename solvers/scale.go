@@ -95,7 +95,7 @@ func (r *ray) levelling() (float64, error) {
 // powers of ten.
 func (r *ray) extent(want shape) (float64, error) {
 	const widest = 1e60
-	shortest := max(0x1p-46*floats.Norm(r.from.X, 2), 1/widest)
+	shortest := max(0x1p-46*floats.Norm(r.from.X, 2), 32*rounding(r.from.F)/r.norm, 1/widest)
 	lower, upper := 0.0, math.Inf(1)
 	for distance, factor := max(1, 1e3*shortest), 4.0; upper > 1.5*lower; factor *= 2 {
 		if distance < shortest {

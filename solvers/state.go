@@ -107,7 +107,7 @@ func (l *loop) adopt(promise direction.Promise) bool {
 		l.maxStep = promise.MaxLength / length
 	}
 	if a.SlopeNorm <= negligible {
-		return length <= 1 // There is nothing to descend along; NaN still fails.
+		return finite(length) // There is nothing to descend along; NaN still fails.
 	}
 	return slope < 0 && finite(slope) && finite(length) && promise.PredictedDescent > 0 && finite(promise.PredictedDescent)
 }
@@ -129,10 +129,17 @@ func (l *loop) formPair() {
 	p.S, p.SS, p.SU, p.UU = l.Step, e.Distance*e.Distance, l.dots[0], l.dots[1]
 	p.T, p.Slope, p.Shift, p.PredictedDescent = l.Trial.T, l.Slope, l.Metric.Shift(), l.PredictedDescent
 	p.Change, p.Locality = l.Trial.Value-l.F, e.Locality
+	p.From, p.To, p.Sources, p.Weights = l.Centre.ID, e.ID, p.Sources[:0], l.Combination.Weights
+	for _, source := range l.Combination.Elements {
+		p.Sources = append(p.Sources, source.ID)
+	}
 }
 
 func (l *loop) updateMetric() {
 	l.pair.NullSteps, l.pair.Aggregate = l.NullSteps, l.store.Aggregate()
+	if l.pair.Serious() {
+l.pair.To = l.pair.Aggregate.ID
+}
 	l.Metric.Update(&l.pair)
 	l.fresh = false
 }

@@ -16,7 +16,8 @@ type Extrapolating struct {
 	Test  Descent
 
 	// Radius bounds the length of a first trial, until a serious step of more
-	// than half of it raises it to twice that step; default 1.
+	// than half of it raises it to twice that step; default 1. A trial
+	// that runs up a steep wall of f is tried again shorter, and lowers it.
 	Radius float64
 	// Curvature is c₂: a step is lengthened while dᵀξ < c₂·dᵀξ̃; default 0.9.
 	Curvature float64
@@ -49,6 +50,11 @@ func (s *extrapolatingState) Search(line *Line) (Verdict, error) {
 	guess := s.guess.First(line)
 	t := min(guess, s.radius/line.Length)
 	trial, err := line.Try(t)
+	for err == nil && onWall(line, trial) {
+		t, guess = trial.T/4, 0
+		s.radius = t * line.Length
+		trial, err = line.Try(t)
+	}
 	if err != nil {
 		return 0, err
 	}
@@ -64,4 +70,11 @@ func (s *extrapolatingState) Search(line *Line) (Verdict, error) {
 		s.radius = max(s.radius, 2*trial.T*line.Length)
 	}
 	return s.judge(line, trial, Exhausted), nil
+}
+
+// onWall reports whether f has risen far, and faster than a cubic. The curvature
+// out there would shrink D to nothing.
+func onWall(line *Line, trial Trial) bool {
+	rise := trial.Value - line.Value
+	return rise > -1e4*trial.T*line.Slope && trial.T*trial.Derivative > 3*rise
 }

@@ -20,6 +20,7 @@ const (
 type Symmetric struct {
 	n, stride int // the order, and the padded order
 	entries   []float64
+	diagonal  []int // the index in entries of each M[i, i]
 	bands     []int // band k is the rows [bands[k], bands[k+1])
 
 	a, b    []float64 // the last update
@@ -34,8 +35,12 @@ type Symmetric struct {
 func NewSymmetric(n int) *Symmetric {
 	stride, rows := roundUp(n, lanes), roundUp(n, tileRows)
 	m := &Symmetric{
-		n: n, stride: stride, entries: NewVector(panelStart(rows)),
+		diagonal: make([]int, 0, n),
+		n:        n, stride: stride, entries: NewVector(panelStart(rows)),
 		a: NewVector(stride), b: NewVector(stride), x: NewVector(maxBatch * stride),
+	}
+	for i := range n {
+		m.diagonal = append(m.diagonal, diagonalIndex(i))
 	}
 	count := bandCount(float64(n))
 	for k := range count { // equal areas
@@ -50,7 +55,7 @@ func NewSymmetric(n int) *Symmetric {
 // included, to within the allocator's rounding.
 func SymmetricBytes(n int) float64 {
 	stride := lanes * math.Ceil(float64(n)/lanes)
-	vectors := 2 + maxBatch*(1+bandCount(float64(n)))
+	vectors := 3 + maxBatch*(1+bandCount(float64(n)))
 	return 8 * stride * ((stride+lanes)/2 + float64(vectors))
 }
 
@@ -119,9 +124,18 @@ func (m *Symmetric) Mul(dst, src [][]float64) {
 	}
 }
 
-// Diagonal returns the address of M[i, i]. It may be used only between a Mul and
-// the next Update.
-func (m *Symmetric) Diagonal(i int) *float64 { return &m.entries[diagonalIndex(i)] }
+// Inflate adds share·(|M[i, i]| + extra[i]) to each diagonal entry, and leaves in
+// extra what it added.
+func (m *Symmetric) Inflate(share float64, extra []float64) {
+	checkLength(len(extra), m.n)
+	if m.pending {
+		m.sweep(1) // for the update alone
+	}
+	for i, at := range m.diagonal {
+		extra[i] = share * (math.Abs(m.entries[at]) + extra[i])
+		m.entries[at] += extra[i]
+	}
+}
 
 // Trace returns the sum of the diagonal, in O(n).
 func (m *Symmetric) Trace() float64 {

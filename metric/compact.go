@@ -117,5 +117,5 @@ func (f *form) factorShifted(dst *ldl, lambda float64) int {
 		}
 		dst.magnitude[k] = math.Abs(ofUU)*uu[i] + math.Sqrt(ss[i])*math.Sqrt(uu[i]) + math.Abs(ofSS)*ss[i]
 	}
-	return dst.factor(len(f.slots), pivotMargin)
+	return dst.factor(len(f.slots))
 }

@@ -95,7 +95,7 @@ func (m *denseState) Gram(dst []float64, elements []*bundle.Element) {
 
 func (m *denseState) Update(step *Step) {
 	// Under the ϱ correction the skip test speaks of another matrix than D.
-	m.changed = step.Curved() && (step.Serious() || step.PassesSkipTest() && step.Shift == 0)
+	m.changed = step.Curved() && (step.Serious() || step.Shift == 0 && m.clearsSkipTest(step))
 
 	centre, trial := m.images.recent(step.From), m.images.recent(step.To)
 	aggregate := m.images.follow(step, centre, trial)
@@ -119,6 +119,13 @@ func (m *denseState) Update(step *Step) {
 		m.guard(step.U)
 		m.changed = m.correct(step)
 	}
+}
+
+// clearsSkipTest is the skip test with a margin for the rounding error in ξ̃ᵀDξ̃,
+// which is all that is left of it once D has collapsed along ξ̃.
+func (m *denseState) clearsSkipTest(step *Step) bool {
+	blur := 0x1p-50 * m.matrix.Trace() * step.Norm * step.Norm
+	return step.SU > step.T*step.T*(blur-step.Slope)
 }
 
 // guard adds to the diagonal what rounding may have taken from it since the last

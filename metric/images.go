@@ -12,7 +12,8 @@ type image struct {
 	id    uint64 // zero when the image is not in use
 	v, dv []float64
 	norm  float64
-	age   int // updates of D since dv came from the matrix itself
+	terms float64 // the size of all that was summed to give v, over all derivations
+	age   int     // updates of D since dv came from the matrix itself
 }
 
 // images caches the products of a dense matrix with the few slopes that an
@@ -81,7 +82,7 @@ func (c *images) add(e *bundle.Element, busy ...*image) *image {
 			m = next
 		}
 	}
-	m.id, m.norm, m.age = e.ID, e.SlopeNorm, 0
+	m.id, m.norm, m.terms, m.age = e.ID, e.SlopeNorm, e.SlopeNorm, 0
 	copy(m.v, e.Slope)
 	return m
 }
@@ -108,7 +109,7 @@ func (c *images) follow(step *Step, from, to *image) *image {
 	for j, id := range step.Sources {
 		if m := c.recent(id); m != nil {
 			c.parents = append(c.parents, m.dv)
-			terms, age = terms+step.Weights[j]*m.norm, max(age, m.age)
+			terms, age = terms+step.Weights[j]*m.terms, max(age, m.age)
 		}
 	}
 	m := c.add(step.Aggregate, from, to)
@@ -118,7 +119,7 @@ func (c *images) follow(step *Step, from, to *image) *image {
 	}
 	c.pass.Combine(m.dv, step.Weights, c.parents...)
 	c.pass.Run()
-	m.age = age
+	m.terms, m.age = terms, age
 	return m
 }
 

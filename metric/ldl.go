@@ -9,6 +9,7 @@ type ldl struct {
 	l         [][]float64 // the matrix's lower triangle going in, L coming out
 	inverse   []float64   // 1/D
 	magnitude []float64   // going in, the size of the terms that made up each row
+	reach     []float64   // upper bounds on the square roots of inherited
 	negatives []int       // negatives[k] counts the negative eigenvalues of block k+1
 	work      []float64
 }
@@ -21,17 +22,17 @@ const pivotMargin = 1e-8
 func newLDL(size int) *ldl {
 	return &ldl{
 		l: square(size), inverse: make([]float64, size), magnitude: make([]float64, size),
-		negatives: make([]int, size), work: make([]float64, size),
+		negatives: make([]int, size), reach: make([]float64, size), work: make([]float64, size),
 	}
 }
 
 // factor factors up to size rows, and returns how many it did before a pivot
 // fell within the margin.
-func (f *ldl) factor(size int, margin float64) int {
+func (f *ldl) factor(size int) int {
 	negatives := 0
 	for i := range size {
 		row, scaled := f.l[i][:i+1], f.work[:i]
-		pivot, magnitude := row[i], f.magnitude[i]
+		pivot, magnitude, reach := row[i], f.magnitude[i], 0.0
 		for j := range scaled {
 			sum, above := row[j], f.l[j][:j]
 			for k, v := range scaled[:j] {
@@ -40,9 +41,17 @@ func (f *ldl) factor(size int, margin float64) int {
 			scaled[j], row[j] = sum, sum*f.inverse[j]
 			pivot -= sum * row[j]
 			magnitude += math.Abs(sum * row[j])
+			reach += math.Abs(row[j]) * f.reach[j]
 		}
-		if !(math.Abs(pivot) > margin*magnitude) {
-			return i
+		f.magnitude[i] = magnitude
+		// The triangle inequality bounds what the pivot inherits, and mostly suffices.
+		f.reach[i] = reach + math.Sqrt(magnitude)
+		if !(math.Abs(pivot) > pivotMargin*f.reach[i]*f.reach[i]) {
+			inherited := f.inherited(i)
+			if !(math.Abs(pivot) > pivotMargin*inherited) {
+				return i
+			}
+			f.reach[i] = math.Sqrt(inherited)
 		}
 		if pivot < 0 {
 			negatives++
@@ -50,6 +59,20 @@ func (f *ldl) factor(size int, margin float64) int {
 		f.inverse[i], f.negatives[i] = 1/pivot, negatives
 	}
 	return size
+}
+
+// inherited returns the size of the terms behind pivot i, those of the earlier
+// rows included: each counts with the square of its entry in row i of L⁻¹.
+func (f *ldl) inherited(i int) float64 {
+	z, sum := f.work[:i], f.magnitude[i]
+	copy(z, f.l[i])
+	for j := i - 1; j >= 0; j-- {
+		sum += z[j] * z[j] * f.magnitude[j]
+		for k, v := range f.l[j][:j] {
+			z[k] -= v * z[j]
+		}
+	}
+	return sum
 }
 
 // solve overwrites b with the solution for the leading block of its length.

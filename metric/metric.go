@@ -37,6 +37,7 @@ type Step struct {
 
 	T                float64 // t
 	Slope            float64 // dᵀξ̃ < 0
+	Norm             float64 // ‖ξ̃‖ of the aggregate that gave the step
 	Shift            float64 // ϱ if d = −(D + ϱI)ξ̃, and otherwise 0
 	PredictedDescent float64 // w, or v in a proximal bundle method
 	Change           float64 // f(y) − f(x)

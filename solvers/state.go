@@ -123,10 +123,17 @@ func (l *loop) formPair() {
 		slope, l.recovered = e.Subgradient, false
 	}
 	l.pass.Combine(p.U, []float64{1, -1}, slope, l.Centre.Subgradient)
-	l.pass.Dot(&l.dots[0], l.Step, p.U)
+	p.S, p.Norm = l.Step, l.Aggregate.SlopeNorm
+	if l.Verdict != steprule.Serious {
+		// The skip test keeps D definite only for s = t·d, which y − x is not once
+		// the step nears the rounding error of x.
+		l.pass.Combine(l.Direction, []float64{l.Trial.T}, l.Direction)
+		p.S = l.Direction
+	}
+	l.pass.Dot(&l.dots[0], p.S, p.U)
 	l.pass.Dot(&l.dots[1], p.U, p.U)
 	l.pass.Run()
-	p.S, p.SS, p.SU, p.UU = l.Step, e.Distance*e.Distance, l.dots[0], l.dots[1]
+	p.SS, p.SU, p.UU = e.Distance*e.Distance, l.dots[0], l.dots[1]
 	p.T, p.Slope, p.Shift, p.PredictedDescent = l.Trial.T, l.Slope, l.Metric.Shift(), l.PredictedDescent
 	p.Change, p.Locality = l.Trial.Value-l.F, e.Locality
 	p.From, p.To, p.Sources, p.Weights = l.Centre.ID, e.ID, p.Sources[:0], l.Combination.Weights

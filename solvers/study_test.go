@@ -1,0 +1,59 @@
+// The full sets take too long without the assembly or under the race detector.
+//go:build amd64 && !purego && !race
+
+package solvers_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/bundlekit/bundlekit/solvers"
+	"github.com/bundlekit/bundlekit/solvers/compare"
+	"github.com/bundlekit/bundlekit/solvers/problems"
+)
+
+func TestSolvesTheFullSets(t *testing.T) {
+	if testing.Short() {
+		t.Skip("runs 150 problems up to n = 2000")
+	}
+	paper, convex := problems.Paper(), problems.Convex()
+	for _, target := range []struct {
+		name           string
+		method         solvers.Method
+		set            []problems.Problem
+		coarse, fine   int // solved to 1e-3 and to 1e-5
+		soundlyClaimed int // converged, where no claim may be off by over 1e-3
+	}{
+		{"InexactLMBM/paper", solvers.InexactLMBM{}, paper, 79, 69, 0},
+		{"LMBM/paper", solvers.LMBM{}, paper, 76, 64, 0},
+		{"LMBM/convex", solvers.LMBM{}, convex, 45, 35, 0},
+		{"ProximalBundle/paper", solvers.ProximalBundle{}, paper, 79, 58, 0},
+		{"ProximalBundle/convex", solvers.ProximalBundle{}, convex, 47, 38, 0},
+		{"Auto/paper", solvers.Auto{}, paper, 87, 80, 0},
+		{"Auto/convex", solvers.Auto{}, convex, 49, 45, 25},
+	} {
+		t.Run(target.name, func(t *testing.T) {
+			grid := compare.Grid{Methods: []compare.Method{{Name: "method", Solver: target.method}}, Problems: target.set}
+			results, err := compare.Run(t.Context(), grid, compare.Options{})
+			require.NoError(t, err)
+			var coarse, fine, claimed int
+			for _, row := range results {
+				if row.RelativeError() <= 1e-3 {
+					coarse++
+				}
+				if row.RelativeError() <= 1e-5 {
+					fine++
+				}
+				if target.soundlyClaimed > 0 && row.Status == solvers.Converged.String() {
+					claimed++
+					assert.LessOrEqual(t, row.RelativeError(), 1e-3, "%s at n = %d claims convergence", row.Problem, row.N)
+				}
+			}
+			assert.GreaterOrEqual(t, coarse, target.coarse, "solved to 1e-3")
+			assert.GreaterOrEqual(t, fine, target.fine, "solved to 1e-5")
+			assert.GreaterOrEqual(t, claimed, target.soundlyClaimed, "converged")
+		})
+	}
+}

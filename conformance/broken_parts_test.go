@@ -68,6 +68,11 @@ type metricFunc func(bundle.Run) (metric.State, error)
 
 func (f metricFunc) Start(run bundle.Run) (metric.State, error) { return f(run) }
 
+// accumulating adds its product to dst.
+type accumulating struct{ metric.State }
+
+func (m accumulating) Apply(dst, v []float64) { floats.Add(dst, times(m.State, v)) }
+
 // untracked claims that D never changes.
 type untracked struct{ metric.State }
 

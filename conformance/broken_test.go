@@ -72,6 +72,7 @@ func brokenMetrics() []brokenCase {
 		{"slightly lopsided", metricChecks(lopsided), "symmetric"},
 		{"clipped product", metricChecks(scalar{spoil: func(dst, _ []float64) { dst[0] = min(dst[0], 2) }}), "linear"},
 		{"erratic product", metricChecks(scalar{spoil: func(dst, v []float64) { dst[0] *= 1 + 0.01*math.Sin(1e9*v[0]) }}), "linear"},
+		{"adds to dst", metricChecks(wrapDense(func(s metric.State) metric.State { return accumulating{s} })), "linear"},
 		{"geometric growth", metricChecks(onNullSteps(func(size float64) float64 { return 1.5 * size })), "bounded"},
 		{"linear growth", metricChecks(onNullSteps(func(size float64) float64 { return size + 0.1 })), "bounded"},
 		{"Gram without D", metricChecks(wrapDense(func(s metric.State) metric.State { return euclidean{s, s.(metric.Fast)} })), "fast-paths"},

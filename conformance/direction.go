@@ -62,7 +62,7 @@ func courses(rho float64) *rapid.Generator[[]leg] {
 	return rapid.Custom(func(t *rapid.T) []leg {
 		n := Dimensions().Draw(t, "n")
 		return several(t, "legs", 8, func(t *rapid.T) leg {
-			l := leg{Null: !sometimes(t, "serious", 2), D: Matrices(n).Draw(t, "D")}
+			l := leg{Null: !sometimes(t, "serious"), D: Matrices(n).Draw(t, "D")}
 			if rapid.Bool().Draw(t, "collapsed") {
 				size := cmp.Or(rho, 1e-12) * pick(t, "size", 0.5, 0.99, 1.01, 1e-3, 1e-12)
 				l.D = Matrix{Diagonal: filled(n, size), Outer: make([]float64, n)}

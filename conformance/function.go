@@ -47,7 +47,7 @@ func Functions() *rapid.Generator[Function] {
 			return p
 		})
 		f.Sum = rapid.SliceOfN(rapid.Custom(func(t *rapid.T) Term {
-			return Term{Smallest: !convex && sometimes(t, "smallest", 2), Pieces: rapid.SliceOfN(pieces, 1, 3).Draw(t, "pieces")}
+			return Term{Smallest: !convex && sometimes(t, "smallest"), Pieces: rapid.SliceOfN(pieces, 1, 3).Draw(t, "pieces")}
 		}), 1, 6).Draw(t, "terms")
 		return f
 	})

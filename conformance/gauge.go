@@ -151,7 +151,7 @@ func (g *gauge) checkSymmetric() error {
 	for i := range g.basis {
 		for j := range i {
 			if a, b := g.entry(i, j), g.entry(j, i); !(math.Abs(a-b) <= g.tolerance()) {
-				return fmt.Errorf("D[%d,%d] = %g but D[%d,%d] = %g; rounding explains %.2g", i, j, a, j, i, b, g.tolerance())
+				return fmt.Errorf("entry D[%d,%d] = %g but D[%d,%d] = %g; rounding explains %.2g", i, j, a, j, i, b, g.tolerance())
 			}
 		}
 	}

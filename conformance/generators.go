@@ -42,14 +42,13 @@ func pick[T any](t *rapid.T, label string, choices ...T) T {
 	return rapid.SampledFrom(choices).Draw(t, label)
 }
 
-// sometimes is true in about one case in 2^halvings, and shrinks to false.
-func sometimes(t *rapid.T, label string, halvings int) bool {
-	for range halvings {
-		if !rapid.Bool().Draw(t, label) {
-			return false
-		}
+// sometimes is true in one case in four, and shrinks to false.
+func sometimes(t *rapid.T, label string) bool {
+	coin := func() bool { return rapid.Bool().Draw(t, label) }
+	if !coin() {
+		return false
 	}
-	return true
+	return coin()
 }
 
 // nonzero draws a vector that is not all zero.

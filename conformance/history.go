@@ -49,7 +49,7 @@ func Histories() *rapid.Generator[History] {
 		harsh := rapid.Bool().Draw(t, "harsh")
 		h := History{Start: scaled(scale, nonzero(t, "start", n))}
 		h.Moves = several(t, "moves", 32, func(t *rapid.T) Move { return drawMove(t, n, scale, harsh) })
-		if sometimes(t, "tail", 2) {
+		if sometimes(t, "tail") {
 			h.Tail = pick(t, "tail", 20, 300)
 		}
 		return h
@@ -58,7 +58,7 @@ func Histories() *rapid.Generator[History] {
 
 func drawMove(t *rapid.T, n int, scale float64, harsh bool) Move {
 	m := Move{
-		Serious: sometimes(t, "serious", 2), T: pick(t, "t", 1, 0.5, 0.1),
+		Serious: sometimes(t, "serious"), T: pick(t, "t", 1, 0.5, 0.1),
 		Fresh:  scaled(scale, Vectors(n).Draw(t, "fresh")),
 		Change: pick(t, "change", 0.5, 0.02, 1, 30), Locality: pick(t, "locality", 0.5, 0, 0.01, 30),
 	}
@@ -148,7 +148,7 @@ func (p *player) step(m Move) *metric.Step {
 		floats.AddScaled(u, m.Cosine*norm(u)/norm(s)-dot(s, u)/dot(s, s), s)
 	}
 	w := 2*old.Locality - slope
-	step := &metric.Step{T: m.T, Slope: slope, PredictedDescent: w, Change: m.Change * m.T * w}
+	step := &metric.Step{T: m.T, Slope: slope, Norm: old.SlopeNorm, PredictedDescent: w, Change: m.Change * m.T * w}
 	trial := moved(p.centre.Slope, 1, u)
 	p.u = moved(trial, -1, p.centre.Slope)
 	step.S, step.U = s, slices.Clone(p.u)

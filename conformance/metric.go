@@ -18,7 +18,8 @@ import (
 // Metric checks a metric on [Histories]: D is linear, symmetric and positive
 // definite, and over null steps it stays bounded and does not raise ξ̃ᵀDξ̃. Its
 // optional fast paths agree with Apply. In whole runs with other parts, D stays
-// positive definite and w does not rise over null steps.
+// positive definite, its cached products give the right direction and weights,
+// and w does not rise over null steps.
 func Metric(t *testing.T, m metric.Metric) {
 	t.Helper()
 	runOn(t, m, metricChecks)
@@ -30,7 +31,7 @@ func metricChecks(m metric.Metric) []check {
 		checks = append(checks, forAll(rule.law, Histories(), func(h History) error { return h.atEachUpdate(m, rule.holds) }))
 	}
 	checks = append(checks, forAll(ownState, Histories(), func(h History) error { return checkOwnState(m, h) }))
-	return append(checks, inRecipes(func(r *solvers.Recipe) { r.Metric = m }, positiveDefinite, wMonotone)...)
+	return append(checks, inRecipes(func(r *solvers.Recipe) { r.Metric = m }, positiveDefinite, directionFormula, optimalWeights, wMonotone)...)
 }
 
 var updateRules = []struct {
@@ -38,11 +39,22 @@ var updateRules = []struct {
 	holds func(*update) error
 }{
 	{linear, checkLinear},
-	{symmetric, (*update).checkSymmetric},
+	{symmetric, ifFinite((*update).checkSymmetric)},
 	{positiveDefinite, checkPositiveDefinite},
-	{nullUpdate, checkNullUpdate},
-	{bounded, (*update).checkBounded},
-	{fastPaths, func(u *update) error { return cmp.Or(checkFast(u), checkTracked(u)) }},
+	{nullUpdate, ifFinite(checkNullUpdate)},
+	{bounded, ifFinite((*update).checkBounded)},
+	{fastPaths, ifFinite(func(u *update) error { return cmp.Or(checkFast(u), checkTracked(u)) })},
+}
+
+// ifFinite leaves a D that is not finite to the law of definiteness, so that one
+// fault does not break every law.
+func ifFinite(holds func(*update) error) func(*update) error {
+	return func(u *update) error {
+		if !finite(u.largest) {
+			return nil
+		}
+		return holds(u)
+	}
 }
 
 // An update is a metric just after a Reset or an Update.
@@ -100,11 +112,12 @@ func checkLinear(u *update) error {
 	}
 	for _, v := range [][]float64{u.vector, scaled(-3, u.vector), filled(len(u.vector), 1)} {
 		argument := slices.Clone(v)
-		got, want := times(u.state, argument), combine(u.images, v)
+		got, again, want := times(u.state, argument), make([]float64, len(v)), combine(u.images, v)
+		u.state.Apply(again, v)
 		if err := cmp.Or(
 			unless(identical(argument, v), "Apply changed v"),
-			unless(identical(got, times(u.state, v)), "two calls of Apply on %v differ", v),
-			unless(distance(got, want) <= u.tolerance()*norm(v), "D·%v = %v, but the columns of D give %v", v, got, want),
+			unless(identical(got, again), "D·%v is %v where dst was NaN, and %v where it was zero", v, got, again),
+			unless(!finite(u.largest) || distance(got, want) <= u.tolerance()*norm(v), "D·%v = %v, but the columns of D give %v", v, got, want),
 		); err != nil {
 			return err
 		}

@@ -56,7 +56,7 @@ type site struct {
 func sites(n int) *rapid.Generator[site] {
 	return rapid.Custom(func(t *rapid.T) site {
 		return site{
-			Radius: pick(t, "radius", 0, 1, 0.3, 3, 0.01, 10), Round: sometimes(t, "round", 2),
+			Radius: pick(t, "radius", 0, 1, 0.3, 3, 0.01, 10), Round: sometimes(t, "round"),
 			Entry: rapid.IntRange(0, n-1).Draw(t, "entry"), Seed: rapid.Uint64().Draw(t, "seed"),
 		}
 	})
@@ -174,8 +174,29 @@ func (s *survey) checkKink() error {
 	if !finite(at.f) {
 		return nil
 	}
-	const radius = 1e-6
-	lowest, highest, size, steepest := math.Inf(1), math.Inf(-1), 0.0, 0.0
+	lowest, highest, size := s.gradientsWithin(1e-6)
+	g, slack := at.g[s.entry], (highest-lowest)/4+rounding(len(s.x), size)
+	if lowest-slack <= g && g <= highest+slack {
+		return nil
+	}
+	// On the edge of the domain, or where gradients grow without bound towards x,
+	// there need be no subgradient.
+	if _, _, farther := s.gradientsWithin(1e-3); !finite(size) || size > 10*farther {
+		return nil
+	}
+	// Another coordinate may be so much steeper that every sample left the piece.
+	for _, h := range []float64{1e-6, -1e-6} {
+		if beside := s.ask(moved(s.x, h*s.unit, unitVector(len(s.x), s.entry))); math.Abs(g-beside.g[s.entry]) <= 1e-3*math.Abs(g) {
+			return nil
+		}
+	}
+	return fmt.Errorf("at x = %s, g[%d] = %g, but nearby it lies between %g and %g", abridge(s.x), s.entry, g, lowest, highest)
+}
+
+// gradientsWithin returns the range of the entry of g, and the largest ‖g‖, over
+// points near x. All are NaN if one of the points is outside the domain.
+func (s *survey) gradientsWithin(radius float64) (lowest, highest, size float64) {
+	lowest, highest = math.Inf(1), math.Inf(-1)
 	for k := range 32 {
 		y := s.near(s.x, radius)
 		if k < 8 { // On either side along the coordinate lie the extremes of a convex f.
@@ -184,16 +205,11 @@ func (s *survey) checkKink() error {
 		}
 		a := s.ask(y)
 		if !a.finite() {
-			return nil // x is on the edge of the domain.
+			return math.NaN(), math.NaN(), math.NaN()
 		}
-		steepest = max(steepest, math.Abs(a.f-at.f)/distance(y, s.x))
 		lowest, highest, size = min(lowest, a.g[s.entry]), max(highest, a.g[s.entry]), max(size, norm(a.g))
 	}
-	if steepest > 4*size {
-		return nil // x is a pole or a jump, where there is no subgradient to find.
-	}
-	g, slack := at.g[s.entry], (highest-lowest)/4+rounding(len(s.x), size)
-	return unless(lowest-slack <= g && g <= highest+slack, "at x = %s, g[%d] = %g, but nearby it lies between %g and %g", abridge(s.x), s.entry, g, lowest, highest)
+	return lowest, highest, size
 }
 
 // checkRepeats reuses one pair of buffers, as a solver does, and watches the

@@ -23,7 +23,7 @@ func Recipes() *rapid.Generator[solvers.Recipe] {
 			Direction:   drawDirection(t),
 			Aggregation: pick[aggregation.Rule](t, "aggregation", aggregation.ThreePoint{}, aggregation.Full{}, aggregation.TwoPoint{}),
 			Step:        drawStepRule(t),
-			Stop:        pick(t, "stop", nil, []solvers.StopRule{solvers.Stationary{}}),
+			Stop:        drawStopRules(t),
 			Elements:    pick(t, "elements", 0, 3, 6),
 		}
 	})
@@ -53,4 +53,11 @@ func drawStepRule(t *rapid.T) steprule.Rule {
 	return pick[steprule.Rule](t, "step",
 		steprule.Constant{Test: test}, steprule.Polyhedral{Test: test}, steprule.LineSearch{Test: test}, steprule.WeakWolfe{Test: test},
 		steprule.Extrapolating{Test: test}, steprule.Constant{T: 0.3, Test: test}, steprule.LineSearch{Guess: steprule.Constant{}, Test: test, NullFraction: 0.5, Retries: 2})
+}
+
+func drawStopRules(t *rapid.T) []solvers.StopRule {
+	return pick(t, "stop", nil,
+		[]solvers.StopRule{solvers.Stationary{}},
+		[]solvers.StopRule{solvers.Stall{SeriousSteps: 2, NullSteps: 3}},
+		[]solvers.StopRule{solvers.Certificate{}, solvers.Plateau{Window: 50}})
 }

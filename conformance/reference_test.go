@@ -36,11 +36,13 @@ func recursion(n int, theta float64, pairs []pair, jitter float64) *mat.Dense {
 	identity := mat.NewDiagDense(n, filled(n, 1))
 	d := mat.NewDense(n, n, nil)
 	d.Scale(theta, identity)
+	before := 0.0
 	for _, p := range pairs {
 		s, u := shaken(p.s), shaken(p.u)
-		size := mat.Norm(d, 1)
+		size := max(mat.Norm(d, 1), before) // An update leaves the rounding of the matrix it started from.
+		before = mat.Norm(d, 1)
 		for i := range n {
-			d.Set(i, i, d.At(i, i)+jitter*size*rng.NormFloat64())
+			d.Set(i, i, d.At(i, i)+jitter*size*(1+rng.Float64())) // of one sign, so as not to cancel
 		}
 		if p.sr1 { // D − vvᵀ/(vᵀu), v = Du − s
 			var v mat.VecDense
@@ -114,6 +116,32 @@ func densePolicy() policy {
 	}
 }
 
+// compareWithRecursion counts the comparisons of several pairs to eight digits.
+func compareWithRecursion(m metric.Metric, follow policy, h History) (sharp int, err error) {
+	n := len(h.Start)
+	h.Tail = min(h.Tail, 20)
+	err = h.atEachUpdate(m, func(u *update) error {
+		if u.step == nil {
+			return nil
+		}
+		theta, pairs := follow(u)
+		want := recursion(n, theta, pairs, 0)
+		var difference mat.Dense
+		slack := u.tolerance()
+		for _, jitter := range []float64{1e-13, 1e-15} { // The larger can swamp a small denominator.
+			difference.Sub(want, recursion(n, theta, pairs, jitter))
+			slack += margin * mat.Norm(&difference, 2)
+		}
+		difference.Sub(want, mat.NewDense(n, n, slices.Concat(u.images...)))
+		if len(pairs) > 1 && slack < 1e-8*u.size {
+			sharp++
+		}
+		// The recursion breaks down at a zero denominator, where the compact form need not.
+		return unless(!(slack < 1e-3*u.size) || mat.Norm(&difference, 2) <= slack, "D is %v, not %v", u.images, want.RawMatrix().Data)
+	})
+	return sharp, err
+}
+
 func TestMetricsEqualDenseRecursions(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {
@@ -126,30 +154,18 @@ func TestMetricsEqualDenseRecursions(t *testing.T) {
 		"Dense": {metric.Dense{}, densePolicy},
 	} {
 		t.Run(name, func(t *testing.T) {
-			sharp := 0 // comparisons of several pairs to eight digits
+			total := 0
+			for seed := range 100 {
+				sharp, err := compareWithRecursion(c.metric, c.policy(), Histories().Example(seed))
+				require.NoError(t, err)
+				total += sharp
+			}
+			require.Greater(t, total, 100, "too few comparisons are sharp")
+
 			rapid.Check(t, func(t *rapid.T) {
-				h, follow := Histories().Draw(t, "history"), c.policy()
-				h.Tail = min(h.Tail, 20)
-				require.NoError(t, h.atEachUpdate(c.metric, func(u *update) error {
-					if u.step == nil {
-						return nil
-					}
-					n := len(h.Start)
-					theta, pairs := follow(u)
-					want := recursion(n, theta, pairs, 0)
-					var sensitivity, difference mat.Dense
-					sensitivity.Sub(want, recursion(n, theta, pairs, 1e-13))
-					difference.Sub(want, mat.NewDense(n, n, slices.Concat(u.images...)))
-					slack := u.tolerance() + margin*mat.Norm(&sensitivity, 2)
-					if len(pairs) > 1 && slack < 1e-8*u.size {
-						sharp++
-					}
-					// The recursion breaks down at a zero denominator, where the compact form need not.
-					return unless(!(slack < 1e-3*u.size) || mat.Norm(&difference, 2) <= slack, "D is %v, not %v", u.images, want.RawMatrix().Data)
-				}))
+				_, err := compareWithRecursion(c.metric, c.policy(), Histories().Draw(t, "history"))
+				require.NoError(t, err)
 			})
-			require.Positive(t, sharp)
-			t.Log(sharp, "sharp comparisons")
 		})
 	}
 }

@@ -28,7 +28,7 @@ func TestSoakRuns(t *testing.T) {
 	runs := recipeRuns(func(*solvers.Recipe) {})
 	rapid.Check(t, func(t *rapid.T) {
 		r := runs.Draw(t, "input")
-		if sometimes(t, "named", 2) {
+		if sometimes(t, "named") {
 			r.Method = pick(t, "method", methods...)
 		}
 		if err := everyRunLaw(r); err != nil {

@@ -63,7 +63,7 @@ func scripts() *rapid.Generator[script] {
 	return rapid.Custom(func(t *rapid.T) script {
 		scale := Scales().Draw(t, "scale")
 		s := script{Value: scale * numbers.Draw(t, "value"), Tilted: rapid.Bool().Draw(t, "tilted")}
-		if sometimes(t, "noisy", 2) {
+		if sometimes(t, "noisy") {
 			s.ValueNoise = scale * pick(t, "noise", 0.01, 1)
 		}
 		s.Lines = several(t, "lines", 12, func(t *rapid.T) scriptedLine {

@@ -1,0 +1,9 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/bundlekit/bundlekit/conformance"
+)
+
+func TestSpectral(t *testing.T) { conformance.Metric(t, Spectral{}) }

@@ -69,3 +69,11 @@ func TestOracles(t *testing.T) {
 		}
 	}
 }
+
+func TestMixturesSurviveBadInput(t *testing.T) {
+	each(t, []solvers.Method{
+		solvers.InexactLMBM{Aggregation: aggregation.Full{}},
+		solvers.ProximalBundle{Metric: metric.Dense{}},
+		solvers.InexactLMBM{Step: steprule.LineSearch{}},
+	}, func(t *testing.T, method solvers.Method) { run(t, faultChecks(method)) })
+}

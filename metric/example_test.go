@@ -11,24 +11,19 @@ import (
 	"github.com/bundlekit/bundlekit/solvers"
 )
 
-// spectral is D = ϑI with the ϑ of Barzilai and Borwein.
-type spectral struct{}
+// preconditioner is a fixed diagonal D. It never changes, so it can be its own
+// state.
+type preconditioner []float64
 
-func (spectral) Start(bundle.Run) (metric.State, error) { return &spectralState{}, nil }
+func (p preconditioner) Start(bundle.Run) (metric.State, error) { return p, nil }
 
-type spectralState struct{ theta float64 }
+func (preconditioner) Reset([]float64) {}
 
-func (m *spectralState) Reset([]float64) { m.theta = 1 }
+func (preconditioner) Update(*metric.Step) {}
 
-func (m *spectralState) Apply(dst, v []float64) {
-	for i := range v {
-		dst[i] = m.theta * v[i]
-	}
-}
-
-func (m *spectralState) Update(step *metric.Step) {
-	if step.Serious() && step.Curved() {
-		m.theta = min(max(step.SS/step.SU, 0.1), 10)
+func (p preconditioner) Apply(dst, v []float64) {
+	for i, entry := range p {
+		dst[i] = entry * v[i]
 	}
 }
 
@@ -38,7 +33,7 @@ func ExampleMetric() {
 		g[0], g[1] = 2*(x[0]-1), math.Copysign(1, x[1]-2)
 		return (x[0]-1)*(x[0]-1) + math.Abs(x[1]-2)
 	})
-	method := solvers.InexactLMBM{Metric: spectral{}}
+	method := solvers.InexactLMBM{Metric: preconditioner{0.5, 1}}
 	result, err := solvers.Minimize(context.Background(), oracle, []float64{0, 0}, method, solvers.Settings{})
 	if err != nil {
 		log.Fatal(err)

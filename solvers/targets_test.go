@@ -1,3 +1,6 @@
+// These runs use one goroutine, and take ten times as long under the race detector.
+//go:build !race
+
 package solvers_test
 
 import (

@@ -39,11 +39,13 @@ type Store struct {
 	squares [3]float64
 }
 
-// NewStore returns an empty store for at least three elements. With whole set,
+// NewStore returns an empty store for capacity elements, or three if that is
+// more. With whole set,
 // every element keeps a current β and slope, as aggregation over the whole
 // bundle needs; otherwise only the trial does, which saves two vectors an
 // element under a rule that tilts.
 func NewStore(run Run, rule Locality, capacity int, whole bool) *Store {
+	capacity = max(capacity, 3)
 	s := &Store{run: run, rule: rule, capacity: capacity, whole: whole, spare: make([]*Element, 0, capacity)}
 	s.trial = s.newElement()
 	s.combined.Subgradient = run.NewVector()

@@ -24,6 +24,10 @@ type LMBM struct {
 	// way to Scale wastes the null steps far from the centre. The default is 1e5;
 	// +Inf gives the paper's constant ϑ.
 	Reopen float64
+	// NoDoubling keeps ϑ where f is linear over a full serious step, as the paper
+	// does. By default it doubles there, up to Scale, since u = 0 gives no pair
+	// that could show D to be too small.
+	NoDoubling bool
 
 	// SkipTestOnly trusts the skip test to keep L-SR1 positive definite, as the
 	// paper does. It is unsafe: the matrix can be indefinite.
@@ -45,13 +49,14 @@ func (c LMBM) Start(run bundle.Run) (State, error) {
 	}
 	m := newLimited(run, pairs, most, scale)
 	m.reopen, m.skipTestOnly, m.noSafeguard = reopen, c.SkipTestOnly, c.NoSafeguard
-	return &lmbmState{limited: m, first: pairs, most: most, growBelow: 1000 * run.Tolerance}, nil
+	return &lmbmState{limited: m, first: pairs, most: most, growBelow: 1000 * run.Tolerance, doubling: !c.NoDoubling}, nil
 }
 
 type lmbmState struct {
 	*limited
 	first, most int
 	growBelow   float64
+	doubling    bool
 }
 
 func (m *lmbmState) Reset(subgradient []float64) {
@@ -63,9 +68,13 @@ func (m *lmbmState) Update(step *Step) {
 	if step.PredictedDescent < m.growBelow && m.memory < m.most {
 		m.memory++
 	}
-	if step.Serious() {
-		m.updateBFGS(step, step.PassesSkipTest())
-	} else {
+	if !step.Serious() {
 		m.updateSR1(step)
+		return
+	}
+	linear, theta := m.doubling && step.UU == 0 && step.T == 1 && !m.form.sr1, m.form.theta
+	m.updateBFGS(step, step.PassesSkipTest())
+	if linear {
+		m.form.theta = max(m.form.theta, min(2*theta, m.scale))
 	}
 }

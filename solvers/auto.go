@@ -14,7 +14,8 @@ import (
 //     and with the limited memory one where not.
 //   - If dense, a wide descent from a far larger D, for ill-conditioned problems,
 //     given a budget of 25n evaluations.
-//   - The two in turn, rescaled each time, for as long as they lower f.
+//   - The two in turn, rescaled each time, for as long as they lower f. After
+//     one that does not, the next starts a little aside, at a seeded random point.
 //   - A certificate: the full bundle, gathered close around the best point.
 //
 // Each stage's first iteration has an Event that says what it is and why.
@@ -48,7 +49,7 @@ type AutoDevices struct {
 	Restarts       bool // repeating the descents
 	Slack          bool // allowing for noise in the descent test
 	NoiseDetection bool // looking for noise that was not declared
-	Certificate    bool // the certificate; without it, Auto does not converge
+	Certificate    bool // the certificate; without it, only g = 0 at x0 counts as converged
 }
 
 // Run implements [Method].

@@ -136,6 +136,6 @@ func (a *autoRun) stage(name, why string, recipe Recipe) Stage {
 		reason += fmt.Sprintf(", noise %.3g", a.noise)
 	}
 	return Stage{Recipe: recipe, Reason: reason, Settings: Settings{
-		Tolerance: 1000 * a.certificate().Locality, ValueNoise: a.noise, SubgradientNoise: a.settings.SubgradientNoise,
+		Tolerance: 1000 * a.certificate().Locality, ValueNoise: a.noise,
 	}}
 }

@@ -24,7 +24,7 @@ func (m BFGS) Recipe() Recipe {
 		Direction:   direction.Plain{},
 		Aggregation: aggregation.TwoPoint{},
 		Step:        steprule.WeakWolfe{Test: steprule.Descent{Fraction: 1e-4}},
-		Stop:        []StopRule{Stationary{}, Stall{SeriousSteps: 50, ValueChange: 1e-12}},
+		Stop:        []StopRule{Stationary{}, Stall{SeriousSteps: 50, ValueChange: 1e-12, NullSteps: 5}},
 		Elements:    3,
 	})
 }

@@ -10,8 +10,9 @@ import (
 // Observer watches a run.
 type Observer interface {
 	// Observe is called once the step of an iteration is decided, before the
-	// centre, the aggregate or D change, and once more when the run ends. An
-	// error ends the run with that error.
+	// centre, the aggregate or D change, and once more when the run ends. A run
+	// that ends before its first iteration makes no call. An error ends the run
+	// with that error.
 	Observe(*Iteration) error
 }
 

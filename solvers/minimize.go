@@ -26,7 +26,7 @@ type Method interface {
 
 // Settings are what a run needs besides its method. The zero value works.
 type Settings struct {
-	Tolerance        float64 // ε; default 1e-5
+	Tolerance        float64 // ε, absolute except under [Auto]; default 1e-5
 	MaxEvaluations   int     // default 10,000; never exceeded
 	ValueNoise       float64 // known bound on the error in f; 0 when exact or unknown
 	SubgradientNoise float64 // known bound on the norm of the error in g

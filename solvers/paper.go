@@ -19,7 +19,7 @@ func paperElements(n int) int { return min(n+3, 100) }
 // indefinite, w can rise on null steps, and it can claim convergence falsely.
 func Algorithm1() InexactLMBM {
 	return InexactLMBM{
-		Metric:    metric.LMBM{Reopen: math.Inf(1), SkipTestOnly: true, NoSafeguard: true},
+		Metric:    metric.LMBM{Reopen: math.Inf(1), NoDoubling: true, SkipTestOnly: true, NoSafeguard: true},
 		Direction: direction.Corrected{MaxLength: paperCap},
 		Step:      steprule.Constant{},
 		Stop:      []StopRule{Stationary{OnlyW: true}},
@@ -29,7 +29,7 @@ func Algorithm1() InexactLMBM {
 
 // paperRecipe is what the paper's experiments set for both limited memory methods.
 func paperRecipe(n int) Recipe {
-	return Recipe{Metric: metric.LMBM{Reopen: math.Inf(1)}, Stop: paperStop(), Elements: paperElements(n)}
+	return Recipe{Metric: metric.LMBM{Reopen: math.Inf(1), NoDoubling: true}, Stop: paperStop(), Elements: paperElements(n)}
 }
 
 func paperStop() []StopRule { return []StopRule{Stationary{}, Stall{NoRestart: true}} }

@@ -21,7 +21,7 @@ type Recipe struct {
 	Direction   direction.Rule
 	Aggregation aggregation.Rule
 	Step        steprule.Rule
-	Stop        []StopRule // the first to return a status ends the run
+	Stop        []StopRule // asked in order, until one has something to say
 	Elements    int        // bundle elements stored, at least 3
 }
 
@@ -29,7 +29,7 @@ type Recipe struct {
 func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	// The parts start before the first evaluation, so that bad ones cost none.
 	stages := NewStages(gate, settings)
-	l, err := stages.prepare(Stage{Recipe: r, Settings: settings})
+	l, err := stages.prepare(Stage{Recipe: r})
 	if err != nil {
 		return Result{}, err
 	}

@@ -26,8 +26,9 @@ func (s Scale) usable() bool {
 
 // ProbeScale measures a problem by a geometric search from the evaluated point p
 // along its negative subgradient, for the distance at which f levels off. That
-// takes about ten evaluations, at most a fifth of the budget, and uses only differences of x and of f. It leans
-// on slopes, so noise in the values, bounded by valueNoise, hardly affects it.
+// takes about ten evaluations, at most a fifth of the budget, and uses only
+// differences of x and of f. It leans on slopes, so noise in the values,
+// bounded by valueNoise, hardly affects it.
 func ProbeScale(gate *Gate, p *Point, valueNoise float64) (Scale, error) {
 	r := ray{gate: gate, from: p, looks: gate.budget / 5, norm: floats.Norm(p.Subgradient, 2), slack: 2*valueNoise + rounding(p.F)}
 	length, err := r.levelling()

@@ -70,7 +70,8 @@ func (r Certificate) Start(run bundle.Run) (StopState, error) {
 	}), fields.Err()
 }
 
-// Allowance reports [Stalled] after a number of evaluations of its own stage.
+// Allowance ends a stage, as [Stalled], once it has used a number of evaluations.
+// It is asked between iterations, so a search can overshoot it.
 type Allowance struct {
 	Evaluations int // default 1000
 }

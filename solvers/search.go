@@ -58,6 +58,11 @@ func (l *loop) evaluateAlong(t float64) error {
 		l.pass.Dot(&l.dots[0], l.Step, l.Step)
 		l.pass.Run()
 		length := math.Sqrt(l.dots[0])
+		if full := min(1, l.maxStep); length <= negligible && !l.tried && end.status == Stalled && t < full {
+			// A first guess too short to change x says nothing of longer steps.
+			t, retreat = min(1024*t, full), 0
+			continue
+		}
 		if length <= negligible {
 			break
 		}

@@ -1,9 +1,9 @@
 package solvers
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -34,16 +34,17 @@ func (p *Point) Set(q *Point) {
 // Stages lets a [Method] run several recipes in turn, as [Auto] does. To the
 // observers they are one run, and each stage reuses the memory of the last.
 type Stages struct {
-	gate      *Gate
-	observers []Observer
-	pool      bundle.Pool
-	last      *loop
+	gate     *Gate
+	settings Settings
+	pool     bundle.Pool
+	last     *loop
 }
 
 // Stage is one recipe with the settings that it sees.
 type Stage struct {
 	Recipe Recipe
-	// Settings gives the tolerance and the noise; the rest is ignored.
+	// Settings may give the stage its own Tolerance, ValueNoise and
+	// SubgradientNoise. Those left zero, and all other settings, are the run's.
 	Settings Settings
 	// Reason is the Event of the stage's first iteration: what it is and why.
 	Reason string
@@ -51,7 +52,7 @@ type Stage struct {
 
 // NewStages starts a run with the gate and settings that Method.Run received.
 func NewStages(gate *Gate, settings Settings) *Stages {
-	return &Stages{gate: gate, observers: slices.Clone(settings.Observers)}
+	return &Stages{gate: gate, settings: settings}
 }
 
 // Run iterates from the evaluated point p until a stop rule ends the stage, and
@@ -80,7 +81,11 @@ func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
 
 // prepare makes the loop of a stage, which continues the count of iterations.
 func (s *Stages) prepare(stage Stage) (*loop, error) {
-	settings, err := stage.Settings.withDefaults()
+	settings, err := Settings{
+		Tolerance:        cmp.Or(stage.Settings.Tolerance, s.settings.Tolerance),
+		ValueNoise:       cmp.Or(stage.Settings.ValueNoise, s.settings.ValueNoise),
+		SubgradientNoise: cmp.Or(stage.Settings.SubgradientNoise, s.settings.SubgradientNoise),
+	}.withDefaults()
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +94,7 @@ func (s *Stages) prepare(stage Stage) (*loop, error) {
 		index, s.last = s.last.Index, nil
 	}
 	s.pool.Reclaim()
-	l, err := newLoop(InexactLMBM(stage.Recipe).Recipe(), s.gate, s.observers, bundle.Run{
+	l, err := newLoop(InexactLMBM(stage.Recipe).Recipe(), s.gate, s.settings.Observers, bundle.Run{
 		Dim: len(s.gate.best), Tolerance: settings.Tolerance, Pool: &s.pool,
 		ValueNoise: settings.ValueNoise, SubgradientNoise: settings.SubgradientNoise,
 	})

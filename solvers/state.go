@@ -145,8 +145,8 @@ func (l *loop) formPair() {
 func (l *loop) updateMetric() {
 	l.pair.NullSteps, l.pair.Aggregate = l.NullSteps, l.store.Aggregate()
 	if l.pair.Serious() {
-l.pair.To = l.pair.Aggregate.ID
-}
+		l.pair.To = l.pair.Aggregate.ID
+	}
 	l.Metric.Update(&l.pair)
 	l.fresh = false
 }

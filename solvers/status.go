@@ -8,12 +8,13 @@ type Status int
 const (
 	// Running means that there is no reason to stop yet. No Result has it.
 	Running Status = iota
-	// Converged means that the stopping test held at the last centre.
+	// Converged means that the stopping test held at the last centre; under
+	// [Auto], that of the best stage.
 	Converged
 	// Stalled means that progress ceased, or that steps no longer change x.
 	Stalled
-	// NoiseFloor means that progress fell below what the declared noise lets
-	// the method see. It is no claim of stationarity.
+	// NoiseFloor means that progress fell below what the noise, declared or found,
+	// lets the method see. It is no claim of stationarity.
 	NoiseFloor
 	// EvaluationLimit means that Settings.MaxEvaluations was spent.
 	EvaluationLimit

@@ -32,6 +32,8 @@ func (f StopFunc) Check(it *Iteration) Status { return f(it) }
 // Stationary reports [Converged] when w < ε and ½‖ξ̃‖² + β̃ < ε, for the tilted
 // and the untilted aggregate alike. A small w alone proves nothing: a collapsed D
 // gives one anywhere, and so does a huge tilt that cancels a wrong subgradient.
+//
+// ε is absolute here, so where f varies by far less than one the test holds at once.
 type Stationary struct {
 	// OnlyW tests w < ε alone, as Algorithm 1 does. It is unsafe.
 	OnlyW bool
@@ -49,9 +51,10 @@ func (r Stationary) Start(run bundle.Run) (StopState, error) {
 	}), nil
 }
 
-// Stall detects a row of serious steps that hardly change f, or a row of null
-// steps that hardly change w. It asks for a [Restart] as long as each one lowers
-// f by more than ε/100, and then reports [Stalled].
+// Stall detects successive serious steps that hardly change f, whatever null
+// steps lie between them, or a row of null steps that hardly change w. It asks for
+// a [Restart] as long as each one lowers f by more than ε/100, and then reports
+// [Stalled].
 type Stall struct {
 	SeriousSteps int     // default 10
 	ValueChange  float64 // relative to max(|f|, 1); default 1e-8

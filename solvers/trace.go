@@ -12,7 +12,8 @@ type Trace struct {
 	// Points also records each centre, at n numbers an iteration.
 	Points bool
 
-	// Entries has one entry an iteration, and a last one with the Status.
+	// Entries has one entry an iteration, and a last one with the Status. It is
+	// empty if the run ended before its first iteration.
 	Entries []Entry
 }
 

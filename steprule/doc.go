@@ -3,5 +3,6 @@
 //
 // [Constant] and [Polyhedral] evaluate once an iteration, which suffices with
 // tilted elements. [LineSearch] and [WeakWolfe] evaluate until a step qualifies.
-// [Extrapolating] searches only to lengthen a step. Each takes a monotone or nonmonotone [Descent] test.
+// [Extrapolating] searches only to lengthen a step. Each takes a
+// monotone or nonmonotone [Descent] test.
 package steprule

@@ -72,9 +72,10 @@ func (s *extrapolatingState) Search(line *Line) (Verdict, error) {
 	return s.judge(line, trial, Exhausted), nil
 }
 
-// onWall reports whether f has risen far, and faster than a cubic. The curvature
-// out there would shrink D to nothing.
+// onWall reports whether f has risen far, and either faster than a cubic or in a
+// jump. The curvature out there would shrink D to nothing.
 func onWall(line *Line, trial Trial) bool {
 	rise := trial.Value - line.Value
-	return rise > -1e4*trial.T*line.Slope && trial.T*trial.Derivative > 3*rise
+	cliff := rise > 1e6*max(math.Abs(line.Value), trial.T*math.Abs(trial.Derivative))
+	return rise > -1e4*trial.T*line.Slope && (cliff || trial.T*trial.Derivative > 3*rise)
 }

@@ -10,7 +10,7 @@ import (
 // LineSearch is the search of classic LMBM (Haarala, Miettinen and Mäkelä 2007).
 // It shrinks a bracket from the first guess until a trial either meets the
 // descent test or gives a null step with dᵀξ − β ≥ −ε_R·w, and so works with
-// untilted elements on nonconvex functions.
+// untilted elements on nonconvex functions. Its own t_min is 1e-12.
 type LineSearch struct {
 	Guess Guess // default Polyhedral{}
 	Test  Descent
@@ -69,7 +69,7 @@ func (s *lineSearchState) Search(line *Line) (Verdict, error) {
 		}
 
 		switch {
-		case s.passes(line, trial) && (t >= defaultMinStep || trial.Locality > localityFraction*w):
+		case s.passes(line, trial) && (t >= defaultMinStep || left == s.config.MaxTrials || trial.Locality > localityFraction*w):
 			return s.accept(line), nil
 		case change > 0 && retries > 0 && left > 1:
 			retries--

@@ -2,6 +2,7 @@ package steprule
 
 import (
 	"cmp"
+	"errors"
 	"math"
 
 	"github.com/bundlekit/bundlekit/bundle"
@@ -17,22 +18,25 @@ import (
 type Polyhedral struct {
 	Gamma   float64 // γ > 0; default 0.5
 	MinStep float64 // t_min, in (0, 1]; default 1e-12
-	Test    Descent // unused where Polyhedral is only a Guess
+	Test    Descent // must be zero where Polyhedral is only a Guess
 }
 
 const defaultMinStep = 1e-12
 
 // Start implements [Rule].
 func (c Polyhedral) Start(run bundle.Run) (State, error) {
-	return Single{Guess: c, Test: c.Test}.Start(run)
+	single := Single{Test: c.Test}
+	c.Test = Descent{}
+	single.Guess = c
+	return single.Start(run)
 }
 
 // Validate implements [Guess].
 func (c Polyhedral) Validate() error {
 	fields := param.Of("steprule.Polyhedral")
-	fields.NonNegative("Gamma", c.Gamma)
+	fields.Positive("Gamma", c.Gamma, 1)
 	fields.UpTo("MinStep", c.MinStep, defaultMinStep, 1)
-	return fields.Err()
+	return errors.Join(fields.Err(), refuseTest("steprule.Polyhedral", c.Test))
 }
 
 // First implements [Guess].

@@ -2,6 +2,7 @@ package steprule
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/bundlekit/bundlekit/bundle"
 )
@@ -48,4 +49,12 @@ func (s *singleState) Search(line *Line) (Verdict, error) {
 		return 0, err
 	}
 	return s.judge(line, trial, Null), nil
+}
+
+// refuseTest keeps the descent test of a guess from being silently ignored.
+func refuseTest(guess string, test Descent) error {
+	if test != (Descent{}) {
+		return fmt.Errorf("%s.Test has no effect in a Guess; set the Test of the rule that holds it", guess)
+	}
+	return nil
 }

@@ -61,13 +61,14 @@ type Line struct {
 	Elements []*bundle.Element
 
 	// Try evaluates at x + t·d, t > 0. It shortens t where the length cap or a
-	// non-finite value demands, so a trial is always finite.
+	// non-finite value demands, so a trial is always finite. It lengthens a first
+	// t < 1 that is too short to change x.
 	Try func(t float64) (Trial, error)
 }
 
 // Trial is one evaluation on a line.
 type Trial struct {
-	T          float64 // the step taken, at most the one asked for
+	T          float64 // the step taken
 	Value      float64 // f(y)
 	Derivative float64 // dᵀξ
 	Slope      float64 // dᵀξ_mod

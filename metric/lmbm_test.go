@@ -65,8 +65,29 @@ func TestLMBMTransientPairServesOneDirection(t *testing.T) {
 	requireDiagonal(t, state, 3, 3)
 
 	// A step with no curvature brings back the stored pair.
-	state.Update(pair(axis(2, 1, 1), axis(2, 1, 0), 0))
+	state.Update(pair(axis(2, 1, 1), axis(2, 1, -1), 0))
 	requireDiagonal(t, state, 0.5, 0.5)
+}
+
+func TestLMBMDoublesWhereFIsLinear(t *testing.T) {
+	for _, c := range []struct {
+		config metric.LMBM
+		t      float64
+		thetas []float64
+	}{
+		{metric.LMBM{}, 1, []float64{0.4, 0.8, 1, 1}},
+		{metric.LMBM{}, 0.5, []float64{0.2, 0.2}},
+		{metric.LMBM{NoDoubling: true}, 1, []float64{0.2, 0.2}},
+	} {
+		state := start(t, c.config, 2)
+		state.Update(pair(axis(2, 0, 1), axis(2, 0, 5), 0))
+		linear := pair(axis(2, 1, 1), axis(2, 1, 0), 0)
+		linear.T = c.t
+		for _, theta := range c.thetas {
+			state.Update(linear)
+			requireDiagonal(t, state, 0.2, theta)
+		}
+	}
 }
 
 func TestLMBMReopensOnANullStep(t *testing.T) {

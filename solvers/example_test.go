@@ -90,9 +90,9 @@ func (roughThenFine) Run(gate *solvers.Gate, x0 []float64, settings solvers.Sett
 	fine := solvers.ProximalBundle{}.Recipe()
 
 	stages := solvers.NewStages(gate, settings)
-	result, err := stages.Run(solvers.Stage{Recipe: rough, Settings: settings, Reason: "rough"}, &point)
+	result, err := stages.Run(solvers.Stage{Recipe: rough, Reason: "rough"}, &point)
 	if err == nil {
-		result, err = stages.Run(solvers.Stage{Recipe: fine, Settings: settings, Reason: "fine"}, &point)
+		result, err = stages.Run(solvers.Stage{Recipe: fine, Reason: "fine"}, &point)
 	}
 	return stages.Finish(result, err)
 }

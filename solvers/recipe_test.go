@@ -37,6 +37,7 @@ func TestBadParametersAreAllNamed(t *testing.T) {
 		{solvers.Recipe{Metric: metric.Diagonal{Decay: 1, Spread: 1}}, []string{"Diagonal.Decay", "Diagonal.Spread"}},
 		{solvers.Recipe{Step: steprule.Single{Guess: steprule.Constant{T: 2}, Test: steprule.Descent{Slack: nan}}}, []string{"Constant.T", "Descent.Slack"}},
 		{solvers.Recipe{Step: steprule.LineSearch{Test: steprule.Descent{Fraction: 0.2}, Retries: -1}}, []string{"LineSearch.Test.Fraction", "LineSearch.Retries"}},
+		{solvers.Recipe{Step: steprule.LineSearch{Guess: steprule.Polyhedral{Test: steprule.Descent{Memory: 3}}}}, []string{"Polyhedral.Test has no effect"}},
 		{solvers.Recipe{Step: steprule.WeakWolfe{Curvature: 0.01}}, []string{"WeakWolfe.Curvature is 0.01, outside its range (0.01, 1)"}},
 		{solvers.Recipe{Step: steprule.Extrapolating{Radius: -1, Curvature: 1}}, []string{"Extrapolating.Radius", "Extrapolating.Curvature"}},
 		{solvers.Recipe{Stop: []solvers.StopRule{

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/solvers"
 )
@@ -45,6 +46,17 @@ func TestAStageEqualsARunFromItsStart(t *testing.T) {
 		}
 		assert.Equal(t, alone, both)
 	}
+}
+
+func TestAStageInheritsWhatItDoesNotSet(t *testing.T) {
+	var run bundle.Run
+	watch := solvers.ObserverFunc(func(it *solvers.Iteration) error {
+		run = it.Run
+		return nil
+	})
+	solve(t, valley, []float64{-1.2, 1}, inTurn(solvers.Stage{Settings: solvers.Settings{ValueNoise: 4}}),
+		solvers.Settings{Tolerance: 1, ValueNoise: 2, SubgradientNoise: 3, MaxEvaluations: 3, Observers: []solvers.Observer{watch}})
+	assert.Equal(t, []float64{1, 4, 3}, []float64{run.Tolerance, run.ValueNoise, run.SubgradientNoise})
 }
 
 func TestBudgetEndsAllStages(t *testing.T) {

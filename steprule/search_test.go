@@ -181,6 +181,36 @@ func TestExtrapolatingRadius(t *testing.T) {
 	}
 }
 
+func TestExtrapolatingBacksOffAWall(t *testing.T) {
+	for name, c := range map[string]struct {
+		wall  curve
+		steps []float64
+	}{
+		"exponential":  {func(t float64) (float64, float64) { return math.Exp(100 * t), 100 * math.Exp(100*t) }, []float64{1, 0.25, 0.0625}},
+		"a jump":       {func(float64) (float64, float64) { return 1e30, 0 }, []float64{1, 0.25, 0.0625}},
+		"only a slope": {vee(0.05, 1e9), []float64{1}},
+	} {
+		state := start(t, steprule.Extrapolating{Guess: steprule.Constant{}})
+		for _, steps := range [][]float64{c.steps, c.steps[len(c.steps)-1:]} { // the radius remembers
+			p := along(func(t float64) (float64, float64) {
+				if t < 0.1 {
+					return vee(0.01, 1)(t)
+				}
+				return c.wall(t)
+			})
+			p.search(t, state)
+			assert.Equal(t, steps, p.steps(), name)
+		}
+	}
+}
+
+// On a steep f, the length cap makes even a good step shorter than t_min.
+func TestLineSearchAcceptsATinyFirstStep(t *testing.T) {
+	p := along(vee(1, 1))
+	p.limit = 1e-20
+	assert.Equal(t, steprule.Serious, p.search(t, start(t, steprule.LineSearch{})))
+}
+
 func TestExtrapolatingLengthensOnlyAFullGuess(t *testing.T) {
 	p := along(vee(100, 1))
 	assert.Equal(t, steprule.Serious, p.search(t, start(t, steprule.Extrapolating{Guess: steprule.Constant{T: 0.5}})))

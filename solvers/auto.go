@@ -15,7 +15,7 @@ import (
 //   - If dense, a wide descent from a far larger D, for ill-conditioned problems,
 //     given a budget of 25n evaluations.
 //   - The two in turn, rescaled each time, for as long as they lower f. After
-//     one that does not, the next starts a little aside, at a seeded random point.
+//     a round that does not, one more starts a little aside, at a seeded random point.
 //   - A certificate: the full bundle, gathered close around the best point.
 //
 // Each stage's first iteration has an Event that says what it is and why.
@@ -86,8 +86,8 @@ type autoRun struct {
 	current, near Point
 }
 
-// solve is Auto's plan: descents in turn, until a certificate is found, or one
-// gains nothing and neither does the next, which starts a little aside.
+// solve is Auto's plan: descents in turn, until a certificate is found, or a whole
+// round gains nothing and neither does the next descent, from a little aside.
 func (a *autoRun) solve() (Status, error) {
 	if err := a.begin(); err != nil {
 		return Failed, err
@@ -96,19 +96,25 @@ func (a *autoRun) solve() (Status, error) {
 		return Converged, nil
 	}
 	round, why := a.descents()
-	gained, err := a.descend(round[0], why, false)
-	if err == nil && !gained {
-		// Where many kinks meet, null steps can shrink D to nothing before they
-		// find a way down. A little aside, f is smooth.
-		gained, err = a.descend(round[0], "the start may lie on a kink", true)
-	}
-	for k, done := 1, false; err == nil; k++ {
-		done = done || a.Without.Restarts && k == len(round)
+	for k, fruitless := 0, 0; ; k++ {
+		kind := round[k%len(round)]
+		lastChance := kind == round[0] && fruitless >= len(round)
+		gained, err := a.descend(kind, why, lastChance)
+		if err == nil && k == 0 && !gained {
+			// Where many kinks meet, null steps can shrink D to nothing before they
+			// find a way down. A little aside, f is smooth.
+			gained, err = a.descend(kind, "the start may lie on a kink", true)
+		}
+		if err != nil {
+			return Failed, err
+		}
+		fruitless = countIf(fruitless, !gained)
+		done := lastChance && !gained || a.Without.Restarts && k+1 == len(round)
 
-		// Where there is a wide descent, it has the last word on whether f can
-		// fall: a certificate is blind to directions that are nearly flat.
+		// Where there is a wide descent, a certificate waits until one descent has
+		// gained nothing: it is blind to directions that are nearly flat.
 		why = "the last one has ended"
-		if a.canCertify() && (len(round) == 1 || done || k > 1 && !gained) {
+		if a.canCertify() && (len(round) == 1 || done || k > 0 && !gained) {
 			if converged, err := a.certify(); converged || err != nil {
 				return Converged, err
 			}
@@ -117,10 +123,5 @@ func (a *autoRun) solve() (Status, error) {
 		if done {
 			return a.giveUp(), nil
 		}
-
-		aside := !gained && k%len(round) == 0
-		gained, err = a.descend(round[k%len(round)], why, aside)
-		done = aside && !gained
 	}
-	return Failed, err
 }

@@ -46,3 +46,15 @@ func TestAutoNeedsNoScaling(t *testing.T) {
 		}
 	}
 }
+
+// The valley outlasts the first descent's allowance, so Auto must take that descent
+// up again. Rounding decides the course of each run, hence the many runs.
+func TestAutoFollowsACurvedKinkToItsEnd(t *testing.T) {
+	var excesses []float64
+	for k := range 60 {
+		p, err := problems.Disguise{ScaleF: 1 + float64(k)/7}.Apply(problems.Problem{Name: "valley", Oracle: valley, Start: []float64{-1.2, 1}})
+		require.NoError(t, err)
+		excesses = append(excesses, p.RelativeError(solve(t, p.Oracle, p.Start, nil, solvers.Settings{}).F))
+	}
+	require.GreaterOrEqual(t, percentWithin(excesses, 1e-5), 90)
+}

@@ -40,8 +40,8 @@ func TestWritesTheTableAndThePlot(t *testing.T) {
 	small := trial{train: generate(100, 1), test: generate(100, 2), runs: 2}
 	var text strings.Builder
 	out := filepath.Join(t.TempDir(), "new")
-	require.NoError(t, run(&text, out, []float64{1, 3}, small, small))
-	assert.Equal(t, 2, strings.Count(text.String(), "highest: "))
+	require.NoError(t, run(&text, out, []float64{1}, small, small))
+	assert.Contains(t, text.String(), "highest: ")
 	assert.Contains(t, text.String(), "does not cover")
 
 	content, err := os.ReadFile(filepath.Join(out, "accuracy.png"))

@@ -4,6 +4,7 @@
 package solvers_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -55,5 +56,19 @@ func TestSolvesTheFullSets(t *testing.T) {
 			assert.GreaterOrEqual(t, fine, target.fine, "solved to 1e-5")
 			assert.GreaterOrEqual(t, claimed, target.soundlyClaimed, "converged")
 		})
+	}
+}
+
+// A value below f* would count as solved, and so hide a wrongly built problem.
+func TestNoConvexProblemGoesBelowItsMinimum(t *testing.T) {
+	if testing.Short() {
+		t.Skip("solves the whole applied set")
+	}
+	convex := slices.DeleteFunc(problems.Applied(), func(p problems.Problem) bool { return !p.Convex })
+	grid := compare.Grid{Methods: []compare.Method{{Name: "auto", Solver: solvers.Auto{}}}, Problems: convex}
+	results, err := compare.Run(t.Context(), grid, compare.Options{})
+	require.NoError(t, err)
+	for _, row := range results {
+		assert.Greater(t, row.RelativeError(), -1e-10, "%s at n = %d", row.Problem, row.N)
 	}
 }

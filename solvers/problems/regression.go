@@ -63,6 +63,10 @@ func quantileFit(rng *rand.Rand, rows [][]float64, x []float64, quantile, noiseU
 	}
 	// The slopes must sum to zero for the intercept. Each negative residual takes
 	// 1 from the sum, and the vanishing ones share the rest, at most ½ in all.
+	// If the sum is negative already, those of the vanishing ones shrink toward 0.
+	if others := floats.Sum(slopes[n:]); floats.Sum(slopes) < 0 {
+		floats.Scale(-others/floats.Sum(slopes[:n]), slopes[:n])
+	}
 	negative := int(math.Round(floats.Sum(slopes)))
 	for i := n; i < m; i++ {
 		residual[i] = noiseUnit * rng.ExpFloat64()

@@ -37,9 +37,15 @@ type outcome struct {
 	attempt   attempt
 	calls     int
 	lowest    float64 // among the finite values returned
-	atX       bool    // F was returned at X
-	nonFinite bool    // some answer was not finite
-	dirty     bool    // some g arrived with a nonzero entry
+	visits    []visit
+	nonFinite bool // some answer was not finite
+	dirty     bool // some g arrived with a nonzero entry
+}
+
+// A visit is one evaluation: x, f and ‖g‖.
+type visit struct {
+	x        []float64
+	f, slope float64
 }
 
 // minimize is a variable so that the kit's tests can show each check failing.
@@ -52,7 +58,6 @@ var errEndless = errors.New("conformance: 10,000 iterations went by without an e
 // run makes the attempt and judges nothing. Only the methods named want use t.
 func (a attempt) run(t rapid.TB, method solvers.Method) *outcome {
 	o := &outcome{t: t, attempt: a, lowest: math.Inf(1)}
-	var answers [][]float64 // each a point, then its value
 	idle := 0
 	oracle := oracleFunc(func(x, g []float64) (float64, error) {
 		o.calls, idle = o.calls+1, 0
@@ -62,9 +67,9 @@ func (a attempt) run(t rapid.TB, method solvers.Method) *outcome {
 				return math.Inf(-1), err
 			}
 		}
-		point := append(make([]float64, 0, len(x)+1), x...)
+		point := slices.Clone(x)
 		f := a.f(x, g)
-		answers = append(answers, append(point, f))
+		o.visits = append(o.visits, visit{point, f, norm(g)})
 		if finite(f) {
 			o.lowest = min(o.lowest, f)
 		}
@@ -79,8 +84,6 @@ func (a attempt) run(t rapid.TB, method solvers.Method) *outcome {
 		return nil
 	}))
 	o.Result, o.err = minimize(cmp.Or(a.ctx, context.Background()), oracle, a.x0, method, settings)
-	claim := append(slices.Clone(o.X), o.F)
-	o.atX = slices.ContainsFunc(answers, func(answer []float64) bool { return slices.Equal(answer, claim) })
 	return o
 }
 
@@ -118,7 +121,7 @@ func (o *outcome) unsound() error {
 	justified := map[solvers.Status]bool{
 		solvers.Converged:       o.err == nil,
 		solvers.Stalled:         o.err == nil,
-		solvers.NoiseFloor:      o.attempt.noisy || settings.ValueNoise > 0 || settings.SubgradientNoise > 0,
+		solvers.NoiseFloor:      o.Status == solvers.NoiseFloor && o.metNoise(),
 		solvers.EvaluationLimit: o.calls == budget,
 		solvers.Unbounded:       o.lowest < -1e10,
 		solvers.NonFinite:       o.nonFinite,
@@ -130,9 +133,27 @@ func (o *outcome) unsound() error {
 		unless(o.calls == o.Evaluations, "Evaluations is %d after %d oracle calls", o.Evaluations, o.calls),
 		unless(!o.dirty, "g did not arrive zeroed"),
 		unless(allFinite(o.X) && finite(o.F), "X or F is not finite"),
-		unless(o.atX, "F is not what the oracle returned at X"),
+		unless(slices.ContainsFunc(o.visits, func(v visit) bool { return v.f == o.F && slices.Equal(v.x, o.X) }),
+			"F is not what the oracle returned at X"),
 		unless(settings.ValueNoise > 0 || o.F == o.lowest, "F is not the lowest value seen, %g", o.lowest),
 		unless(justified[o.Status], "the status %v does not name what happened", o.Status))
+}
+
+// metNoise reports whether the run had noise. The rounding in an exact f counts
+// once it has shown, as a gap between close points that their slopes cannot explain.
+func (o *outcome) metNoise() bool {
+	if a := o.attempt; a.noisy || a.settings.ValueNoise > 0 || a.settings.SubgradientNoise > 0 {
+		return true
+	}
+	for i, v := range o.visits {
+		reach := 1e-9 * (norm(v.x) + distance(v.x, o.attempt.x0))
+		for _, earlier := range o.visits[:i] {
+			if apart := distance(v.x, earlier.x); apart <= reach && math.Abs(v.f-earlier.f) > 4*apart*max(v.slope, earlier.slope)+rounding(1, math.Abs(v.f)) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // wantRefusal checks for an error that has all the words, in any case.

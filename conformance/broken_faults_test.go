@@ -80,7 +80,7 @@ func brokenMinimizers() map[string]minimizer {
 		"stationary-start":    renaming(solvers.Converged, solvers.Stalled),
 		"unbounded":           renaming(solvers.EvaluationLimit, solvers.Stalled),
 		"step-below-rounding": renaming(solvers.Stalled, solvers.Converged),
-		"honest-status":       renaming(solvers.EvaluationLimit, solvers.Stalled),
+		"honest-status":       renaming(solvers.Converged, solvers.NoiseFloor),
 
 		"domain-edge": around(func(inner oracleFunc, x, g []float64) (float64, error) {
 			if f, err := inner(x, g); finite(f) {

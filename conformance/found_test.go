@@ -86,3 +86,12 @@ func TestSteepNeighbourIsNoKink(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, site{Radius: 1, Round: true, Entry: 2, Seed: 0x197e}.survey(p.Oracle, p.Start).checkKink())
 }
+
+// (x + ¾)², multiplied out, has rounding errors far above its values near the minimum.
+func TestRoundingCountsAsNoise(t *testing.T) {
+	square := Term{Pieces: []Piece{{Constant: 0.5625, Linear: []float64{1.5}, Curvature: 1}}}
+	require.NoError(t, everyRunLaw(wholeRun{solvers.Auto{}, Scenario{
+		Function: Function{Start: []float64{0}, Width: 1, Height: 1, Sum: []Term{square}},
+		Settings: solvers.Settings{Tolerance: 1e-12, MaxEvaluations: 300},
+	}}))
+}

@@ -150,7 +150,7 @@ func TestMetricsEqualDenseRecursions(t *testing.T) {
 	}{
 		"LBFGS": {metric.LBFGS{Pairs: 5}, limitedPolicy(5, true, false)},
 		"LSR1":  {metric.LSR1{Pairs: 5}, limitedPolicy(5, false, true)},
-		"LMBM":  {metric.LMBM{Pairs: 5, MaxPairs: 5}, limitedPolicy(5, true, true)},
+		"LMBM":  {metric.LMBM{Pairs: 5, MaxPairs: 5, NoDoubling: true}, limitedPolicy(5, true, true)},
 		"Dense": {metric.Dense{}, densePolicy},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -11,11 +11,24 @@ type form struct {
 	sr1    bool
 	middle *ldl // N, for L-SR1
 	work   []float64
+
+	cache  projection // the coefficients for the aggregate, if cached
+	cached bool
 }
 
 func newForm(p *pairs) *form {
 	size := len(p.s)
-	return &form{pairs: p, slots: make([]int, 0, size), middle: newLDL(size), work: make([]float64, size)}
+	return &form{pairs: p, slots: make([]int, 0, size), middle: newLDL(size), work: make([]float64, size), cache: newProjection(size)}
+}
+
+// cachedCoefficients is coefficients for the aggregate, which the safeguard, the
+// direction and the aggregation all ask for.
+func (f *form) cachedCoefficients(aggregate projection) projection {
+	if !f.cached {
+		f.coefficients(f.cache, aggregate)
+		f.cached = true
+	}
+	return f.cache
 }
 
 // coefficients sets c = M·p, so that Dv = ϑv + S·c.s + U·c.u for the v with
@@ -59,13 +72,13 @@ func (f *form) coefficients(c, p projection) {
 
 // setBFGS makes f the L-BFGS matrix of the pairs, all of positive curvature.
 func (f *form) setBFGS(slots []int, theta float64) {
-	f.slots, f.theta, f.sr1 = append(f.slots[:0], slots...), theta, false
+	f.slots, f.theta, f.sr1, f.cached = append(f.slots[:0], slots...), theta, false, false
 }
 
 // setSR1 makes f the L-SR1 matrix D = ϑI − W N⁻¹ Wᵀ, W = ϑU − S, of as many of
 // the newest pairs as leave N safely nonsingular.
 func (f *form) setSR1(slots []int, theta float64) {
-	f.slots, f.theta, f.sr1 = append(f.slots[:0], slots...), theta, true
+	f.slots, f.theta, f.sr1, f.cached = append(f.slots[:0], slots...), theta, true, false
 	f.slots = f.slots[:f.factorShifted(f.middle, theta)]
 }
 

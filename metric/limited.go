@@ -53,25 +53,39 @@ func (m *limited) Apply(dst, v []float64) {
 }
 
 func (m *limited) Product(dst []float64, scale float64, e *bundle.Element) float64 {
-	p := m.aggregate
-	if e.ID == 0 || e.ID != m.aggregateID {
-		p = m.p
-		m.pairs.project(p, m.form.slots, e.Slope)
+	c := m.c
+	if m.isAggregate(e) {
+		c = m.form.cachedCoefficients(m.aggregate)
+	} else {
+		m.pairs.project(m.p, m.form.slots, e.Slope)
+		m.form.coefficients(c, m.p)
 	}
-	m.form.coefficients(m.c, p)
-	return m.pairs.expand(dst, scale, m.form.theta, e.Slope, m.c, m.form.slots)
+	return m.pairs.expand(dst, scale, m.form.theta, e.Slope, c, m.form.slots)
 }
 
+func (m *limited) isAggregate(e *bundle.Element) bool { return e.ID != 0 && e.ID == m.aggregateID }
+
 func (m *limited) Gram(dst []float64, elements []*bundle.Element) {
-	slots, k := m.form.slots, len(elements)
-	products, width := m.pairs.products(slots, elements), 2*len(slots)+k
-	for i := range k {
-		row := products[i*width:]
-		m.p.unpack(row, slots)
-		m.form.coefficients(m.c, m.p)
-		for j := range i + 1 {
-			m.q.unpack(products[j*width:], slots)
-			dst[i*k+j] = m.form.theta*row[2*len(slots)+j] + m.c.dot(m.q, slots)
+	slots, k, theta := m.form.slots, len(elements), m.form.theta
+
+	// The aggregate usually comes first, and then needs no row of its own.
+	known := 0
+	if k > 1 && m.isAggregate(elements[0]) {
+		known = 1
+	}
+	products, width := m.pairs.products(slots, elements, known), 2*len(slots)+k
+	row := func(i int) []float64 { return products[(i-known)*width:] }
+	for j := range k {
+		c := m.c
+		if j < known {
+			c, dst[0] = m.form.cachedCoefficients(m.aggregate), m.energy(m.form, elements[0])
+		} else {
+			m.p.unpack(row(j), slots)
+			m.form.coefficients(c, m.p)
+		}
+		for i := max(j, known); i < k; i++ {
+			m.q.unpack(row(i), slots)
+			dst[i*k+j] = theta*row(i)[2*len(slots)+j] + c.dot(m.q, slots)
 			dst[j*k+i] = dst[i*k+j]
 		}
 	}
@@ -94,7 +108,7 @@ func (m *limited) offer(step *Step) []int {
 	}
 	m.candidate = append(append(m.candidate[:0], free), m.stored...)
 	m.pairs.put(step, m.candidate, m.aggregate)
-	m.aggregateID = step.Aggregate.ID
+	m.aggregateID, m.form.cached = step.Aggregate.ID, false
 	return m.candidate[:min(len(m.candidate), m.memory)]
 }
 
@@ -133,7 +147,7 @@ func (m *limited) updateSR1(step *Step) {
 	if !m.skipTestOnly {
 		m.proposal.keepDefinite(m.lower, m.upper)
 	}
-	if inRun && !m.noSafeguard && !(m.energy(m.proposal, step) <= m.energy(m.form, step)) {
+	if inRun && !m.noSafeguard && !(m.energy(m.proposal, step.Aggregate) <= m.energy(m.form, step.Aggregate)) {
 		return
 	}
 	m.stored = append(m.stored[:0], slots...)
@@ -141,8 +155,7 @@ func (m *limited) updateSR1(step *Step) {
 }
 
 // energy returns ξ̃ᵀDξ̃ for the aggregate that offer projected.
-func (m *limited) energy(f *form, step *Step) float64 {
-	f.coefficients(m.c, m.aggregate)
-	norm := step.Aggregate.SlopeNorm
-	return f.theta*norm*norm + m.c.dot(m.aggregate, f.slots)
+func (m *limited) energy(f *form, aggregate *bundle.Element) float64 {
+	norm := aggregate.SlopeNorm
+	return f.theta*norm*norm + f.cachedCoefficients(m.aggregate).dot(m.aggregate, f.slots)
 }

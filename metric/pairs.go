@@ -96,13 +96,13 @@ func (p *pairs) project(dst projection, slots []int, v []float64) {
 	dst.unpack(p.dots, slots)
 }
 
-// products returns one row per element: its projection in the order of gather,
-// then the inner products of its slope with those of all the elements.
-func (p *pairs) products(slots []int, elements []*bundle.Element) []float64 {
+// products returns one row per element but the first few: its projection in the
+// order of gather, then the inner products of its slope with those of all the elements.
+func (p *pairs) products(slots []int, elements []*bundle.Element, few int) []float64 {
 	p.gather(slots)
 	p.rows = appendSlopes(p.rows, elements)
-	p.dots = resize(p.dots, len(p.rows)*len(elements))
-	p.pass.Dots(p.dots, p.rows, p.rows[2*len(slots):]...)
+	p.dots = resize(p.dots, len(p.rows)*(len(elements)-few))
+	p.pass.Dots(p.dots, p.rows, p.rows[2*len(slots)+few:]...)
 	p.pass.Run()
 	return p.dots
 }

@@ -90,6 +90,15 @@ func BenchmarkOwnTime(b *testing.B) {
 	}
 }
 
+// BenchmarkFixedMemory is the setting in which to compare with the Fortran LMBM:
+// 7 pairs and 20 elements.
+func BenchmarkFixedMemory(b *testing.B) {
+	method := solvers.InexactLMBM{Metric: metric.LMBM{Pairs: 7, MaxPairs: 7}, Elements: 20}
+	for _, n := range []int{1e3, 1e5, 1e6} {
+		b.Run(fmt.Sprint("n=", n), func(b *testing.B) { againstBaseline(b, method, n, 300) })
+	}
+}
+
 // BenchmarkHeavyParts does the same for the dense metric and the simplex QP.
 func BenchmarkHeavyParts(b *testing.B) {
 	for _, n := range []int{100, 500, 1000, 2000} {

@@ -7,6 +7,8 @@ const (
 	// thread takes, with a copy of the products to itself.
 	bandEntries = 1 << 15
 	maxBands    = 16
+	// entriesToShare is the size from which a sweep uses threads, near n = 1250.
+	entriesToShare = 3 << 18
 	// maxBatch bounds the vectors multiplied in one sweep, and so the scratch.
 	maxBatch = 8
 )
@@ -159,7 +161,13 @@ func (m *Symmetric) product(band, k int) []float64 {
 func (m *Symmetric) sweep(batch int) {
 	m.batch = batch
 	if m.n > 0 {
-		share(m, len(m.bands)-1, float64(len(m.entries))*float64(batch))
+		// A matrix that stays in the last-level cache gains a tenth from a second
+		// thread, for half as much CPU time again.
+		work := 0.0
+		if len(m.entries) >= entriesToShare {
+			work = float64(len(m.entries)) * float64(batch)
+		}
+		share(m, len(m.bands)-1, work)
 	}
 	m.pending = false
 }

@@ -48,7 +48,7 @@ func TestSymmetric(t *testing.T) {
 }
 
 func TestSymmetricOnAnyThreads(t *testing.T) {
-	for _, n := range []int{363, 700} {
+	for _, n := range []int{363, 1300} {
 		checkSymmetric(t, n, 3, 1, 5)
 	}
 }

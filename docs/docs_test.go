@@ -53,7 +53,9 @@ func TestCodeIsFromCompiledFiles(t *testing.T) {
 
 func TestLinksLeadSomewhere(t *testing.T) {
 	link := regexp.MustCompile(`\]\(([^)#:]+)(#[^)]*)?\)`)
+	code := regexp.MustCompile("(?s)```.*?```")
 	for page, text := range filesEnding(t, ".md") {
+		text = code.ReplaceAllString(text, "")
 		for _, match := range link.FindAllStringSubmatch(text, -1) {
 			_, err := fs.Stat(repository, path.Join(path.Dir(page), match[1]))
 			assert.NoError(t, err, "%s links to %s", page, match[1])

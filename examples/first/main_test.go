@@ -1,0 +1,6 @@
+package main
+
+func Example() {
+	main()
+	// Output: converged at [1.000 2.000]
+}

@@ -22,59 +22,6 @@ func (a *autoRun) begin() (err error) {
 	return err
 }
 
-// descend runs one descent from the best point, or from a little aside, and
-// reports whether it gained.
-func (a *autoRun) descend(kind descent, why string, aside bool) (gained bool, err error) {
-	before := a.level
-	a.current.Set(&a.best)
-	if aside {
-		kind.name += " from a little aside"
-		if err := a.evaluateNear(&a.current, &a.best, 0.01); err != nil {
-			return false, unlessNonFinite(err)
-		}
-	}
-	result, err := a.stages.Run(a.descentStage(kind, why), &a.current)
-
-	// Until it is averaged, a noisy value must win by twice the noise.
-	level, margin := a.current.F, 2*a.noise
-	if err == nil {
-		if level, err = a.average(); err == nil {
-			margin = a.noise / 2
-		}
-	}
-	if level < before-margin || a.stationarity == (Stationarity{}) && level <= before+margin {
-		a.best, a.current, a.level, a.stationarity = a.current, a.best, level, result.Stationarity
-	}
-	if err == nil && result.Status != Stalled {
-		err = halt{result.Status}
-	}
-	if err == nil && a.level < before && !a.Without.Scale {
-		err = a.rescale()
-	}
-	return before-a.level > a.certificate().Locality+100*rounding(a.level), err
-}
-
-// certify runs the certificate stage from the best point.
-func (a *autoRun) certify() (converged bool, err error) {
-	result, err := a.stages.Run(a.certificateStage(), &a.best)
-	a.level, a.stationarity = min(a.level, a.best.F), result.Stationarity
-	return result.Status == Converged, err
-}
-
-// canCertify reports whether the noise is too small to fake a certificate.
-func (a *autoRun) canCertify() bool {
-	bounds := a.certificate()
-	return !a.Without.Certificate && a.noise <= bounds.Locality && a.settings.SubgradientNoise <= bounds.Norm
-}
-
-// giveUp returns the status of a run that gains no more and has no certificate.
-func (a *autoRun) giveUp() Status {
-	if bounds := a.certificate(); a.noise > bounds.Locality || a.settings.SubgradientNoise > bounds.Norm {
-		return NoiseFloor
-	}
-	return Stalled
-}
-
 // rescale takes the distance travelled as the length, and measures the variation
 // near the best point, since f may be far steeper where the run began.
 func (a *autoRun) rescale() error {

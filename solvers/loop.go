@@ -115,7 +115,7 @@ func (l *loop) weighNullStep() error {
 func (l *loop) takeSeriousStep() {
 	l.store.MoveCentre(l.Step, l.Trial.T, l.Trial.Value-l.F)
 	l.X, l.point = l.point, l.X
-	l.F, l.NullSteps = l.Trial.Value, 0
+	l.F, l.NullSteps, l.recovered = l.Trial.Value, 0, false
 }
 
 func (l *loop) takeNullStep() {

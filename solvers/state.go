@@ -115,42 +115,6 @@ func (l *loop) adopt(promise direction.Promise) bool {
 // negligible is a length whose square is near underflow.
 const negligible = 1e-140
 
-// formPair describes the step to the metric, while the old centre is at hand.
-func (l *loop) formPair() {
-	e, p := l.Element, &l.pair
-	slope := e.Slope
-	if l.Verdict == steprule.Serious {
-		slope, l.recovered = e.Subgradient, false
-	}
-	l.pass.Combine(p.U, []float64{1, -1}, slope, l.Centre.Subgradient)
-	p.S, p.Norm = l.Step, l.Aggregate.SlopeNorm
-	if l.Verdict != steprule.Serious {
-		// The skip test keeps D definite only for s = t·d, which y − x is not once
-		// the step nears the rounding error of x.
-		l.pass.Combine(l.Direction, []float64{l.Trial.T}, l.Direction)
-		p.S = l.Direction
-	}
-	l.pass.Dot(&l.dots[0], p.S, p.U)
-	l.pass.Dot(&l.dots[1], p.U, p.U)
-	l.pass.Run()
-	p.SS, p.SU, p.UU = e.Distance*e.Distance, l.dots[0], l.dots[1]
-	p.T, p.Slope, p.Shift, p.PredictedDescent = l.Trial.T, l.Slope, l.Metric.Shift(), l.PredictedDescent
-	p.Change, p.Locality = l.Trial.Value-l.F, e.Locality
-	p.From, p.To, p.Sources, p.Weights = l.Centre.ID, e.ID, p.Sources[:0], l.Combination.Weights
-	for _, source := range l.Combination.Elements {
-		p.Sources = append(p.Sources, source.ID)
-	}
-}
-
-func (l *loop) updateMetric() {
-	l.pair.NullSteps, l.pair.Aggregate = l.NullSteps, l.store.Aggregate()
-	if l.pair.Serious() {
-		l.pair.To = l.pair.Aggregate.ID
-	}
-	l.Metric.Update(&l.pair)
-	l.fresh = false
-}
-
 func (l *loop) notify() error {
 	if len(l.observers) > 0 {
 		l.Evaluations, l.Columns = l.gate.evaluations, l.Columns[:0]

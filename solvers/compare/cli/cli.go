@@ -20,7 +20,8 @@ import (
 // Config is what a program adds to the command. An addition hides a built-in of
 // the same name.
 type Config struct {
-	// Methods and Problems can be chosen by name, and join the quick preset.
+	// Methods and Problems can be chosen by name, and join the default grid and the
+	// quick preset.
 	Methods  []compare.Method
 	Problems []problems.Problem
 	// Parts are struct values of any kind of part, or noise models. Each is named

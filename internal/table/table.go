@@ -36,15 +36,6 @@ func ReadFile(path string, expected ...string) (*Table, error) {
 	return Parse(data, path, expected...)
 }
 
-// Read is [Parse] for a stream.
-func Read(r io.Reader, name string, expected ...string) (*Table, error) {
-	data, err := readAll(r, name)
-	if err != nil {
-		return nil, err
-	}
-	return Parse(data, name, expected...)
-}
-
 // Load returns the bytes of a file that is within [MaxBytes].
 func Load(path string) ([]byte, error) {
 	file, err := os.Open(path)
@@ -55,13 +46,9 @@ func Load(path string) ([]byte, error) {
 	if info, err := file.Stat(); err == nil && info.Size() > MaxBytes {
 		return nil, tooLarge(path)
 	}
-	return readAll(file, path)
-}
-
-func readAll(r io.Reader, name string) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
+	data, err := io.ReadAll(io.LimitReader(file, MaxBytes+1)) // a pipe states no size
 	if len(data) > MaxBytes {
-		return nil, tooLarge(name)
+		return nil, tooLarge(path)
 	}
 	return data, err
 }

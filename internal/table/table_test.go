@@ -53,7 +53,7 @@ var saved = map[string]string{
 }
 
 func numbers(text, name string, expected ...string) ([]float64, error) {
-	t, err := table.Read(strings.NewReader(text), "t.csv", expected...)
+	t, err := table.Parse([]byte(text), "t.csv", expected...)
 	if err != nil {
 		return nil, err
 	}

@@ -198,6 +198,19 @@ func TestSolveRepeatsARunOfCompare(t *testing.T) {
 	assert.Contains(t, output, "iter")
 }
 
+func TestDisguisedNames(t *testing.T) {
+	const name = "shor_rotate_shift10_f1e-06_seed3"
+	assert.Contains(t, succeed(t, "solve --problem", name), name+", n = 5")
+	assert.Len(t, gridOf(t, Config{}, "--problem", "maxq_shift10_seed1", "--n", "3,4").Problems, 2)
+	_, err := command(t.Context(), "solve --problem shor_twist")
+	assert.ErrorContains(t, err, "the suffixes are")
+}
+
+func TestShardHasNoCaveatAboutFigures(t *testing.T) {
+	output := succeed(t, "compare --method lmbm,bfgs --problem maxq --n 2,3,4 --shard 1/2", "--out", t.TempDir())
+	assert.NotContains(t, output, "figures")
+}
+
 func TestInterruptionSaysHowToGoOn(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -92,7 +92,11 @@ func runGrid(cmd *cobra.Command, grid compare.Grid, options compare.Options, pag
 	if options.Dir == "" {
 		advice = "nothing was saved"
 	}
-	if err == nil && len(results) > 0 {
+	switch {
+	case err != nil || len(results) == 0:
+	case options.Shard.Count > 1: // the caveats are those of a report, which a shard does not get
+		err = say(cmd, "%v", results)
+	default:
 		err = summarize(cmd, results)
 	}
 	if err == nil && options.Dir != "" {

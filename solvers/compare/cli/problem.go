@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/bundlekit/bundlekit/solvers/compare"
 	"github.com/bundlekit/bundlekit/solvers/problems"
@@ -45,7 +46,7 @@ func (c *catalog) problems(values []string, sizes []int) ([]problems.Problem, er
 	var list []problems.Problem
 	taken := map[compare.Key]bool{}
 	for _, item := range items {
-		name, err := find("problem or set", item, names, itself)
+		name, err := findProblem("problem or set", item, names)
 		if err != nil {
 			return nil, err
 		}
@@ -60,6 +61,15 @@ func (c *catalog) problems(values []string, sizes []int) ([]problems.Problem, er
 		}
 	}
 	return list, nil
+}
+
+// findProblem also accepts a built-in name with the suffixes of a disguise.
+func findProblem(kind, name string, names []string) (string, error) {
+	found, err := find(kind, name, names, itself)
+	if base, _, disguised := strings.Cut(name, "_"); err != nil && disguised && slices.Contains(problems.Names(), base) {
+		return name, nil
+	}
+	return found, err
 }
 
 func checkSizes(sizes []int, names int) error {
@@ -80,15 +90,16 @@ func (c *catalog) instances(name string, sizes []int) ([]problems.Problem, error
 	if own := c.ownProblems(name); len(own) > 0 {
 		return withSizes(name, own, sizes)
 	}
-	if !slices.Contains(problems.Names(), name) {
+	if slices.Contains(problems.SetNames(), name) {
 		set, err := problems.Set(name)
 		if err != nil {
 			return nil, err
 		}
 		return withSizes(name, set, sizes)
 	}
-	if fixed, err := problems.New(name, 0); err == nil {
-		return []problems.Problem{fixed}, nil
+	base, _, _ := strings.Cut(name, "_")
+	if fixed, err := problems.New(base, 0); err == nil {
+		sizes = []int{fixed.Dim()}
 	}
 	if sizes == nil {
 		sizes = defaultSizes

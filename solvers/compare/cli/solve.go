@@ -105,7 +105,7 @@ func (s *solveFlags) chooseProblem(cmd *cobra.Command, c *catalog) (problems.Pro
 	if s.problem == "" {
 		return problems.Problem{}, fmt.Errorf("choose a --problem: %s", strings.Join(c.problemNames(), ", "))
 	}
-	name, err := find("problem", s.problem, c.problemNames(), itself)
+	name, err := findProblem("problem", s.problem, c.problemNames())
 	if err != nil {
 		return problems.Problem{}, err
 	}

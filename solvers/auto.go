@@ -20,11 +20,11 @@ import (
 //
 // Each stage's first iteration has an Event that says what it is and why.
 //
-// Auto reads Tolerance in the problem's scale. Let R be the distance from x0,
-// and V be 100 times the rise of f over the last hundredth of it. Auto works to
-// about ε²V/1000, and reports [Converged] only for ‖ξ̃‖ ≤ εV/R and β̃ ≤ εV/1000,
-// or as small as the spacing of floats near x allows. Where f grows faster than
-// a quadratic, V is measured nearer still. An ε above 1 counts as 1.
+// Auto reads Tolerance in the problem's scale. Let R be the distance from x0, and
+// V be R times the slope of f a hundredth of the way back, or nearer still where f
+// grows faster than a quadratic. Auto works to about ε²V/1000. It reports
+// [Converged] only for ‖ξ̃‖ ≤ εV/R and β̃ ≤ εV/1000, or as small a β̃ as the spacing
+// of floats near x allows. An ε above 1 counts as 1.
 //
 // Under noise, declared or found by evaluating again, the descent test allows
 // for it, stages are compared by averaged values, and the run ends as

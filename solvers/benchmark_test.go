@@ -129,8 +129,8 @@ func BenchmarkScaling(b *testing.B) {
 }
 
 // BenchmarkPaperSet reports the time of a method over the paper's 100 problems,
-// oracles included, as a multiple of its baseline's. Run it with -cpu 1, so that
-// wall time is CPU time.
+// oracles included, as a multiple of its baseline's. Each run takes one thread
+// at these sizes, so wall time is CPU time.
 func BenchmarkPaperSet(b *testing.B) {
 	set := problems.Paper()
 	seconds := func(method solvers.Method) float64 {

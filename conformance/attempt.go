@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/solvers"
 )
 
@@ -70,10 +71,10 @@ func (a attempt) run(t rapid.TB, method solvers.Method) *outcome {
 		point := slices.Clone(x)
 		f := a.f(x, g)
 		o.visits = append(o.visits, visit{point, f, norm(g)})
-		if finite(f) {
+		if ieee.Finite(f) {
 			o.lowest = min(o.lowest, f)
 		}
-		o.nonFinite = o.nonFinite || !finite(f) || !finite(dot(g, g))
+		o.nonFinite = o.nonFinite || !ieee.Finite(f) || !ieee.Finite(dot(g, g))
 		return f, nil
 	})
 	settings := a.settings
@@ -132,7 +133,7 @@ func (o *outcome) unsound() error {
 		unless(o.calls <= budget, "%d oracle calls exceed the budget of %d", o.calls, budget),
 		unless(o.calls == o.Evaluations, "Evaluations is %d after %d oracle calls", o.Evaluations, o.calls),
 		unless(!o.dirty, "g did not arrive zeroed"),
-		unless(allFinite(o.X) && finite(o.F), "X or F is not finite"),
+		unless(ieee.AllFinite(o.X) && ieee.Finite(o.F), "X or F is not finite"),
 		unless(slices.ContainsFunc(o.visits, func(v visit) bool { return v.f == o.F && slices.Equal(v.x, o.X) }),
 			"F is not what the oracle returned at X"),
 		unless(settings.ValueNoise > 0 || o.F == o.lowest, "F is not the lowest value seen, %g", o.lowest),

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/solvers"
 )
@@ -83,7 +84,7 @@ func brokenMinimizers() map[string]minimizer {
 		"honest-status":       renaming(solvers.Converged, solvers.NoiseFloor),
 
 		"domain-edge": around(func(inner oracleFunc, x, g []float64) (float64, error) {
-			if f, err := inner(x, g); finite(f) {
+			if f, err := inner(x, g); ieee.Finite(f) {
 				return f, err
 			}
 			return 0, errors.New("not finite")

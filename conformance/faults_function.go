@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/solvers"
 )
 
@@ -73,13 +74,13 @@ func domainEdge(t rapid.TB, method solvers.Method) {
 // finiteState fails a run whose bundle or D holds a non-finite number.
 func finiteState(it *solvers.Iteration) error {
 	for _, e := range append([]*bundle.Element{it.Aggregate}, it.Elements...) {
-		if e != nil && !(allFinite(e.Subgradient) && finite(e.Error) && finite(e.Distance)) {
+		if e != nil && !(ieee.AllFinite(e.Subgradient) && ieee.Finite(e.Error) && ieee.Finite(e.Distance)) {
 			return errors.New("conformance: a non-finite number is in the bundle")
 		}
 	}
 	if it.Metric != nil {
 		product := make([]float64, len(it.X))
-		if it.Metric.Apply(product, filled(len(it.X), 1)); !allFinite(product) {
+		if it.Metric.Apply(product, filled(len(it.X), 1)); !ieee.AllFinite(product) {
 			return errors.New("conformance: a non-finite number is in D")
 		}
 	}

@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // A matrix is D, known only by its products.
@@ -160,7 +162,7 @@ func (g *gauge) checkSymmetric() error {
 
 // checkDefinite requires every eigenvalue to exceed −slack.
 func (g *gauge) checkDefinite(slack float64) error {
-	if !finite(g.size) {
+	if !ieee.Finite(g.size) {
 		return fmt.Errorf("‖D‖ = %g", g.size)
 	}
 	k := len(g.basis)

@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/solvers"
 )
 
@@ -88,7 +89,7 @@ func (m measure) slack() float64 { return rounding(2, math.Abs(m.Error)+m.tilt*m
 // small it is.
 func (m measure) checkNonNegative() error {
 	return cmp.Or(
-		m.unless(m.locality >= 0 && m.tilt >= 0 && finite(m.locality+m.tilt), "negative or not finite"),
+		m.unless(m.locality >= 0 && m.tilt >= 0 && ieee.Finite(m.locality+m.tilt), "negative or not finite"),
 		m.unless(m.tilts || m.tilt == 0, "a tilt, though Tilts is false"),
 		m.unless(m.Distance > 0 || m.Error != 0 || m.locality == 0, "not zero at the centre"))
 }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/solvers"
 )
@@ -50,7 +51,7 @@ var updateRules = []struct {
 // fault does not break every law.
 func ifFinite(holds func(*update) error) func(*update) error {
 	return func(u *update) error {
-		if !finite(u.largest) {
+		if !ieee.Finite(u.largest) {
 			return nil
 		}
 		return holds(u)
@@ -117,7 +118,7 @@ func checkLinear(u *update) error {
 		if err := cmp.Or(
 			unless(identical(argument, v), "Apply changed v"),
 			unless(identical(got, again), "D·%v is %v where dst was NaN, and %v where it was zero", v, got, again),
-			unless(!finite(u.largest) || distance(got, want) <= u.tolerance()*norm(v), "D·%v = %v, but the columns of D give %v", v, got, want),
+			unless(!ieee.Finite(u.largest) || distance(got, want) <= u.tolerance()*norm(v), "D·%v = %v, but the columns of D give %v", v, got, want),
 		); err != nil {
 			return err
 		}

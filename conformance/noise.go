@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/noise"
 )
 
@@ -92,7 +93,7 @@ func (a answer) equals(b answer) bool {
 	return identical(append([]float64{a.f}, a.g...), append([]float64{b.f}, b.g...))
 }
 
-func (a answer) finite() bool { return finite(a.f) && allFinite(a.g) }
+func (a answer) finite() bool { return ieee.Finite(a.f) && ieee.AllFinite(a.g) }
 
 func (a answer) String() string { return fmt.Sprintf("f = %v, g = %s", a.f, abridge(a.g)) }
 

@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // Oracle checks an exact oracle at points around x0, up to ten times its largest
@@ -21,7 +22,7 @@ import (
 // outside the domain and are passed over, but x0 must be inside.
 func Oracle(t *testing.T, oracle bundle.Oracle, x0 []float64) {
 	t.Helper()
-	if len(x0) == 0 || !allFinite(x0) {
+	if len(x0) == 0 || !ieee.AllFinite(x0) {
 		t.Fatalf("conformance: x0 is %s; it must be finite and not empty", abridge(x0))
 	}
 	runOn(t, oracle, func(oracle bundle.Oracle) []check { return oracleChecks(oracle, x0) })
@@ -138,7 +139,7 @@ func (s *survey) quotients(x, v []float64, at answer) []quotient {
 			break // The step has fallen below what f resolves.
 		}
 		central := (forward + backward) / 2
-		if u := math.Abs(forward-backward) + math.Abs(central-previous) + rounding(1, magnitude)/h; finite(u) {
+		if u := math.Abs(forward-backward) + math.Abs(central-previous) + rounding(1, magnitude)/h; ieee.Finite(u) {
 			ladder = append(ladder, quotient{central, u})
 		}
 		previous = central
@@ -150,12 +151,12 @@ func (s *survey) quotients(x, v []float64, at answer) []quotient {
 // five digits, or nearly as sure as the best.
 func (s *survey) compare(x, v []float64) error {
 	at := s.ask(x)
-	if !finite(at.f) {
+	if !ieee.Finite(at.f) {
 		return nil
 	}
 	ladder := s.quotients(x, v, at)
 	if len(ladder) == 0 {
-		return unless(allFinite(at.g), "at x = %s, %v", abridge(x), at)
+		return unless(ieee.AllFinite(at.g), "at x = %s, %v", abridge(x), at)
 	}
 	slope := dot(at.g, v)
 	best := slices.MinFunc(ladder, func(a, b quotient) int { return cmp.Compare(a.uncertainty, b.uncertainty) })
@@ -171,7 +172,7 @@ func (s *survey) compare(x, v []float64) error {
 // can miss part of the subdifferential, so the range is widened by half.
 func (s *survey) checkKink() error {
 	at := s.ask(s.x)
-	if !finite(at.f) {
+	if !ieee.Finite(at.f) {
 		return nil
 	}
 	lowest, highest, size := s.gradientsWithin(1e-6)
@@ -181,7 +182,7 @@ func (s *survey) checkKink() error {
 	}
 	// On the edge of the domain, or where gradients grow without bound towards x,
 	// there need be no subgradient.
-	if _, _, farther := s.gradientsWithin(1e-3); !finite(size) || size > 10*farther {
+	if _, _, farther := s.gradientsWithin(1e-3); !ieee.Finite(size) || size > 10*farther {
 		return nil
 	}
 	// Another coordinate may be so much steeper that every sample left the piece.
@@ -238,6 +239,6 @@ func (s *survey) checkRepeats() error {
 	}
 	const differ = "at x = %s the oracle gave %v, and later %v"
 	return cmp.Or(
-		unless(!finite(first.f) || again.equals(first), differ, abridge(s.x), first, again),
-		unless(!finite(elsewhere.f) || reused.equals(elsewhere), differ, abridge(other), elsewhere, reused))
+		unless(!ieee.Finite(first.f) || again.equals(first), differ, abridge(s.x), first, again),
+		unless(!ieee.Finite(elsewhere.f) || reused.equals(elsewhere), differ, abridge(other), elsewhere, reused))
 }

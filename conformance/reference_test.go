@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/metric"
 )
 
@@ -204,7 +205,7 @@ func bruteForce(c choice, elements []*bundle.Element) (candidates [][]float64) {
 			weights[i] = max(solution.AtVec(a), 0)
 			sum += weights[i]
 		}
-		if sum > 0 && finite(sum) {
+		if sum > 0 && ieee.Finite(sum) {
 			candidates = append(candidates, scaled(1/sum, weights))
 		}
 	}
@@ -226,7 +227,7 @@ func TestAggregationIsNoWorseThanBruteForce(t *testing.T) {
 						m := mix(rival)
 						best = min(best, phi(m)+c.slack(m.mass+chosen.mass, m.locality))
 					}
-					return unless(finite(best) && phi(chosen) <= best, "φ = %g at %v, but brute force finds %g", phi(chosen), c.Weights, best)
+					return unless(ieee.Finite(best) && phi(chosen) <= best, "φ = %g at %v, but brute force finds %g", phi(chosen), c.Weights, best)
 				}))
 			})
 		})

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/steprule"
 )
@@ -134,7 +135,7 @@ func (l scriptedLine) search(state steprule.State, line steprule.Line, locality 
 	line.Try = func(t float64) (steprule.Trial, error) {
 		result.misuse = cmp.Or(result.misuse,
 			unless(!failed, "Try was called again after it had failed"),
-			unless(t > 0 && finite(t), "Try was called with t = %g", t))
+			unless(t > 0 && ieee.Finite(t), "Try was called with t = %g", t))
 		next := l.Trials[calls%len(l.Trials)]
 		calls++
 		if failed = failed || calls == l.FailAt || t < 1e-60 || result.misuse != nil; failed {

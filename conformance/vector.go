@@ -1,7 +1,6 @@
 package conformance
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -43,12 +42,6 @@ func unitVector(n, i int) []float64 {
 }
 
 func filled(n int, value float64) []float64 { return slices.Repeat([]float64{value}, n) }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-func allFinite(v []float64) bool {
-	return !slices.ContainsFunc(v, func(entry float64) bool { return !finite(entry) })
-}
 
 // identical reports whether two vectors agree bit for bit, NaN included.
 func identical(a, b []float64) bool { return floats.Same(a, b) }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // Bias adds the same error to every answer, so that no averaging removes it.
@@ -18,7 +19,7 @@ type Bias struct {
 // Wrap implements [Model].
 func (m Bias) Wrap(oracle bundle.Oracle, run Run) (bundle.Oracle, error) {
 	var valueFault error
-	if !finite(m.Value) {
+	if !ieee.Finite(m.Value) {
 		valueFault = fmt.Errorf("noise: Bias.Value is %v; it must be in (−∞, ∞)", m.Value)
 	}
 	if err := check(oracle, valueFault, nonNegative("Bias.Subgradient", m.Subgradient)); err != nil {

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // FiniteDifference replaces the subgradient by difference quotients of the
@@ -47,7 +48,7 @@ type differenced struct {
 func (d *differenced) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 	copy(resize(&d.probe, len(x)), x)
 	f, err := d.valueAtProbe(ctx)
-	if err != nil || !finite(f) {
+	if err != nil || !ieee.Finite(f) {
 		return f, err
 	}
 	for i := range x {
@@ -71,7 +72,7 @@ func (d *differenced) quotient(ctx context.Context, x []float64, i int, f float6
 		if err != nil {
 			return 0, err
 		}
-		if finite(value) {
+		if ieee.Finite(value) {
 			ends[side], values[side] = end, value
 			if !d.model.Central {
 				break

@@ -3,10 +3,10 @@ package noise
 import (
 	"errors"
 	"fmt"
-	"math"
 	"math/rand/v2"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // Model describes the errors of an inexact oracle. It is an immutable value
@@ -55,10 +55,8 @@ func check(oracle bundle.Oracle, faults ...error) error {
 }
 
 func nonNegative(field string, v float64) error {
-	if v >= 0 && finite(v) {
+	if v >= 0 && ieee.Finite(v) {
 		return nil
 	}
 	return fmt.Errorf("noise: %s is %v; it must be in [0, ∞)", field, v)
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // N0 is the exact oracle.
@@ -100,7 +101,7 @@ func checkMinimizer(model string, minimizer []float64) error {
 		return fmt.Errorf("noise: %s vanishes at the minimizer, but Run.Minimizer is not set", model)
 	}
 	for i, v := range minimizer {
-		if !finite(v) {
+		if !ieee.Finite(v) {
 			return fmt.Errorf("noise: Run.Minimizer[%d] is %v; it must be finite", i, v)
 		}
 	}
@@ -123,7 +124,7 @@ func (v *vanishing) Evaluate(ctx context.Context, x, g []float64) (float64, erro
 		square += (x[i] - best) * (x[i] - best)
 	}
 	f, err := v.inner.Evaluate(ctx, x, g)
-	if err != nil || !finite(f) {
+	if err != nil || !ieee.Finite(f) {
 		return f, err
 	}
 	return v.sampler.perturb(f, g, Bounds{

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // perturbed is an oracle whose valid answers pass through perturb, which
@@ -19,7 +20,7 @@ type perturbed struct {
 
 func (p *perturbed) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 	f, err := p.inner.Evaluate(ctx, x, g)
-	if err != nil || !finite(f) {
+	if err != nil || !ieee.Finite(f) {
 		return f, err
 	}
 	return p.perturb(f, g), nil

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
@@ -55,7 +56,7 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	}
 	g.pass.Copy(g.scratch, x)
 	g.pass.Zero(subgradient)
-	if !g.finiteSquare(x) && firstNonFinite(x) >= 0 {
+	if !g.finiteSquare(x) && ieee.FirstNonFinite(x) >= 0 {
 		return math.NaN(), ErrNonFinite
 	}
 
@@ -68,12 +69,12 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	if g.evaluations == 1 {
 		g.first = f
 	}
-	if g.evaluations == 1 || f < g.lowest && finite(f) {
+	if g.evaluations == 1 || f < g.lowest && ieee.Finite(f) {
 		g.lowest = f
 		g.pass.Copy(g.best, x)
 	}
 
-	switch usable := g.finiteSquare(subgradient) && finite(f); {
+	switch usable := g.finiteSquare(subgradient) && ieee.Finite(f); {
 	case !usable && g.evaluations == 1:
 		g.failure = startError(f, subgradient)
 	case !usable:
@@ -115,21 +116,15 @@ func (g *Gate) statusOf(err error) Status {
 func (g *Gate) finiteSquare(v []float64) bool {
 	g.pass.Dot(&g.square, v, v)
 	g.pass.Run()
-	return finite(g.square)
+	return ieee.Finite(g.square)
 }
 
 func startError(f float64, subgradient []float64) error {
-	if !finite(f) {
+	if !ieee.Finite(f) {
 		return fmt.Errorf("solvers: the value f is %g at the start x0; it must be finite", f)
 	}
-	if i := firstNonFinite(subgradient); i >= 0 {
+	if i := ieee.FirstNonFinite(subgradient); i >= 0 {
 		return fmt.Errorf("solvers: the subgradient g[%d] is %g at the start x0; it must be finite", i, subgradient[i])
 	}
 	return errors.New("solvers: the subgradient's squared norm overflows at the start x0; scale f down")
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-func firstNonFinite(v []float64) int {
-	return slices.IndexFunc(v, func(entry float64) bool { return !finite(entry) })
 }

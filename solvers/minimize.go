@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/param"
 )
 
@@ -112,7 +113,7 @@ func checkProblem(oracle bundle.Oracle, x0 []float64) error {
 	if len(x0) == 0 {
 		return errors.New("solvers: x0 is empty; it needs at least one entry")
 	}
-	if i := firstNonFinite(x0); i >= 0 {
+	if i := ieee.FirstNonFinite(x0); i >= 0 {
 		return fmt.Errorf("solvers: x0[%d] is %g; it must be finite", i, x0[i])
 	}
 	return nil

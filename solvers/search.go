@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/bundlekit/bundlekit/aggregation"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/steprule"
 )
 
@@ -47,7 +48,7 @@ func (l *loop) try(t float64) (steprule.Trial, error) {
 
 // evaluateAlong evaluates at x + t·d, or as much nearer as it has to.
 func (l *loop) evaluateAlong(t float64) error {
-	if !(t > 0) || !finite(t) {
+	if !(t > 0) || !ieee.Finite(t) {
 		return fmt.Errorf("solvers: step rule %T asked for the step %g; it must be positive and finite", l.Recipe.Step, t)
 	}
 	t = min(t, l.maxStep)
@@ -82,14 +83,14 @@ func (l *loop) evaluateAlong(t float64) error {
 func (l *loop) describeTrial(t, f, length float64) error {
 	e := l.Element
 	derivative := l.store.Place(l.Step, length, f-l.F) / t
-	if !finite(e.Error * length * length) {
+	if !ieee.Finite(e.Error * length * length) {
 		return ErrNonFinite
 	}
 	if !(e.Locality >= 0 && e.Tilt >= 0) || e.Tilt > 0 && !l.Recipe.Locality.Tilts() {
 		return fmt.Errorf("solvers: locality rule %T gave β = %g and η = %g; both must be non-negative, and η zero unless the rule tilts",
 			l.Recipe.Locality, e.Locality, e.Tilt)
 	}
-	if tilted := e.Tilt * length; !finite(tilted*tilted + e.Locality) {
+	if tilted := e.Tilt * length; !ieee.Finite(tilted*tilted + e.Locality) {
 		return halt{Stalled} // η overflows: the step is too short to learn from
 	}
 	l.Trial = steprule.Trial{

@@ -6,6 +6,7 @@ import (
 	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/direction"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/steprule"
@@ -107,9 +108,9 @@ func (l *loop) adopt(promise direction.Promise) bool {
 		l.maxStep = promise.MaxLength / length
 	}
 	if a.SlopeNorm <= negligible {
-		return finite(length) // There is nothing to descend along; NaN still fails.
+		return ieee.Finite(length) // There is nothing to descend along; NaN still fails.
 	}
-	return slope < 0 && finite(slope) && finite(length) && promise.PredictedDescent > 0 && finite(promise.PredictedDescent)
+	return slope < 0 && ieee.Finite(slope) && ieee.Finite(length) && promise.PredictedDescent > 0 && ieee.Finite(promise.PredictedDescent)
 }
 
 // negligible is a length whose square is near underflow.

@@ -3,6 +3,7 @@ package simplex
 import (
 	"math"
 
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
@@ -25,13 +26,13 @@ func (q *QP) descend(b []float64) bool {
 	refinements, target := 0, 0.0
 	for {
 		meanNorm := q.normalize()
-		if !finite(meanNorm) {
+		if !ieee.Finite(meanNorm) {
 			return false
 		}
 		q.ensureBase(meanNorm)
 		flat := q.admit()
 		level := q.differentiate(b, q.support.base)
-		if !finite(level) {
+		if !ieee.Finite(level) {
 			return false
 		}
 		if flat != nil {

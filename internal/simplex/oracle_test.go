@@ -7,6 +7,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // problem is a dense statement of the QP, against which answers are judged.
@@ -163,7 +165,7 @@ func (p *problem) stationaryPoint(members []int) []float64 {
 		point[i] = max(0, x.AtVec(r))
 	}
 	sum := floats.Sum(point)
-	if !(sum > 1e-100 && finite(sum)) {
+	if !(sum > 1e-100 && ieee.Finite(sum)) {
 		return nil
 	}
 	floats.Scale(1/sum, point)

@@ -1,9 +1,6 @@
 package simplex
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // QP is the problem on a set of numbered slots. It keeps G, the last solution
 // and a factorization between solves, and allocates only while it grows.
@@ -103,5 +100,3 @@ func (q *QP) reach(i int) {
 		q.slots = append(q.slots, slot{})
 	}
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

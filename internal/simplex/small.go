@@ -1,6 +1,10 @@
 package simplex
 
-import "math"
+import (
+	"math"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
+)
 
 // Small solves the problem for k = len(lambda) elements, where k is 1, 2 or 3
 // and gram is k×k, row-major. It takes the best of the vertices and of the
@@ -24,10 +28,10 @@ func Small(lambda, gram, b []float64) {
 func segment(g00, g01, g11, rise float64) (w0, w1 float64) {
 	// The rates of descent from each end towards the other.
 	from0, from1 := (g00-g01)-rise, (g11-g01)+rise
-	if sum := from0 + from1; from0 > 0 && from1 > 0 && finite(sum) {
+	if sum := from0 + from1; from0 > 0 && from1 > 0 && ieee.Finite(sum) {
 		return from1 / sum, from0 / sum
 	}
-	if (g00-g11)/2 > rise || !finite(g00) {
+	if (g00-g11)/2 > rise || !ieee.Finite(g00) {
 		return 0, 1
 	}
 	return 1, 0
@@ -45,7 +49,7 @@ func triangle(lambda *[3]float64, g *[9]float64, b *[3]float64) {
 		if g[4*m] < g[4*i] {
 			i = m
 		}
-		if g[4*m]/2+b[m] < g[4*vertex]/2+b[vertex] || !finite(g[4*vertex]) {
+		if g[4*m]/2+b[m] < g[4*vertex]/2+b[vertex] || !ieee.Finite(g[4*vertex]) {
 			vertex = m
 		}
 	}

@@ -1,6 +1,10 @@
 package simplex
 
-import "math"
+import (
+	"math"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
+)
 
 const eps = 0x1p-52
 
@@ -17,7 +21,7 @@ func (q *QP) Solve(lambda, b []float64) {
 	}
 	q.absorbChanges()
 	// A descent would approach a zero vector's vertex without ever reaching it.
-	if q.stationary(vertex, b) && finite(q.normalize()) {
+	if q.stationary(vertex, b) && ieee.Finite(q.normalize()) {
 		q.differentiate(b, vertex)
 		if excess, noise := q.excess(vertex, b, vertex); excess >= -noise {
 			q.jump(vertex)
@@ -60,7 +64,7 @@ func (q *QP) survey(b []float64) int {
 			s.norm = math.Sqrt(math.Abs(diagonal))
 		}
 		value := diagonal/2 + b[i]
-		if !finite(value) {
+		if !ieee.Finite(value) {
 			s.weight = 0
 			continue
 		}

@@ -1,6 +1,10 @@
 package simplex
 
-import "math"
+import (
+	"math"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
+)
 
 // A direction gives the change in weight of each slot of the face and, if it is
 // one longer, of the next waiting slot. The base makes up the sum.
@@ -80,7 +84,7 @@ func (q *QP) move(direction []float64, step float64) bool {
 		limit(&q.slots[q.support.moved(m)], direction[m])
 	}
 	limit(base, baseChange)
-	if !finite(baseChange * length) {
+	if !ieee.Finite(baseChange * length) {
 		return false
 	}
 

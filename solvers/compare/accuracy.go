@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // Convergence returns for each method the median Y, over its runs, of the lowest
@@ -21,7 +23,7 @@ func (r Results) Convergence() []Curve {
 	common := r.WithBest().Where(func(row Row) bool { return traced[row.Method] }).Common()
 	return common.curves(func(rows Results) (x, y []float64) {
 		for k := 1; k <= checkpointFrom(longest); k = checkpointFrom(k + 1) {
-			if e := median(rows.values(func(row Row) float64 { return row.errorWithin(k) })); isFinite(e) {
+			if e := median(rows.values(func(row Row) float64 { return row.errorWithin(k) })); ieee.Finite(e) {
 				x, y = append(x, float64(min(k, longest))), append(y, max(e, errorFloor))
 			}
 		}
@@ -79,7 +81,7 @@ func (r Results) Deviations() []Deviation {
 		spread := func(value func(Row) float64) float64 {
 			var each []float64
 			for _, seeds := range groupBy(rows, byInstance) {
-				if values := slices.DeleteFunc(seeds.values(value), func(v float64) bool { return !isFinite(v) }); len(values) > 1 {
+				if values := slices.DeleteFunc(seeds.values(value), func(v float64) bool { return !ieee.Finite(v) }); len(values) > 1 {
 					each = append(each, stat.StdDev(values, nil))
 				}
 			}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/table"
 )
 
@@ -192,7 +193,7 @@ func readProgress(r *Row, c table.Column, i int) error {
 		count, value, _ := strings.Cut(item, "=")
 		evaluation, badCount := strconv.Atoi(count)
 		f, badValue := strconv.ParseFloat(value, 64)
-		if badCount != nil || badValue != nil || !isFinite(f) || evaluation <= last || evaluation > r.Evaluations {
+		if badCount != nil || badValue != nil || !ieee.Finite(f) || evaluation <= last || evaluation > r.Evaluations {
 			return c.Errorf(i, "%q is not the next evaluation=value of the run", brief(item, maxNameBytes))
 		}
 		r.Progress, last = append(r.Progress, Sample{evaluation, f}), evaluation

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/table"
 )
 
@@ -69,7 +70,7 @@ func appendRow(data []byte, r Row) []byte {
 func number(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
 
 func optional(v float64) string {
-	if !isFinite(v) {
+	if !ieee.Finite(v) {
 		return ""
 	}
 	return number(v)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // meter is the oracle that a method sees. It counts and times the calls, and
@@ -50,7 +51,7 @@ func (m *meter) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 	defer m.mu.Unlock()
 	m.inside += inside
 	m.overhead += overhead
-	if err == nil && isFinite(exact) {
+	if err == nil && ieee.Finite(exact) {
 		m.note(exact)
 	}
 	return f, err

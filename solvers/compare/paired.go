@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // Paired is the difference between two methods on the same problems.
@@ -37,7 +39,7 @@ func (r Results) Paired(a, b string, measure func(Row) float64) (Paired, error) 
 	difference := func(row Row) float64 { return measure(row) - second[row.task()] }
 	first := r.Where(func(row Row) bool {
 		_, paired := second[row.task()]
-		return row.Method == a && paired && isFinite(difference(row))
+		return row.Method == a && paired && ieee.Finite(difference(row))
 	})
 
 	var p Paired

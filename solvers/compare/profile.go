@@ -3,6 +3,8 @@ package compare
 import (
 	"math"
 	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // Curve is one method's line in a figure, with X ascending.
@@ -19,7 +21,7 @@ type Cost func(Row) float64
 func EvaluationsTo(t Target) Cost {
 	return func(r Row) float64 {
 		switch {
-		case r.Reached[t] == 0 || !isFinite(r.F):
+		case r.Reached[t] == 0 || !ieee.Finite(r.F):
 			return math.Inf(1)
 		case r.Reached[t] < 0:
 			return math.NaN()
@@ -57,7 +59,7 @@ func (r Results) PerformanceProfile(cost Cost) []Curve {
 	lowest := map[Key]float64{}
 	for _, row := range rows {
 		c := cost(row)
-		if least, found := lowest[row.task()]; isFinite(c) && (!found || c < least) {
+		if least, found := lowest[row.task()]; ieee.Finite(c) && (!found || c < least) {
 			lowest[row.task()] = c
 		}
 	}
@@ -80,7 +82,7 @@ func (r Results) DataProfile(cost Cost) []Curve { return r.WithBest().Common().d
 // distributions returns each method's cumulative distribution of a value.
 func (r Results) distributions(value func(Row) float64) []Curve {
 	return r.curves(func(rows Results) (x, y []float64) {
-		values := slices.DeleteFunc(rows.values(value), func(v float64) bool { return !isFinite(v) })
+		values := slices.DeleteFunc(rows.values(value), func(v float64) bool { return !ieee.Finite(v) })
 		slices.Sort(values)
 		for i, v := range values {
 			if i+1 == len(values) || values[i+1] > v {

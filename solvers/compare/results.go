@@ -3,6 +3,8 @@ package compare
 import (
 	"math"
 	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // Results is a set of runs. Its analyses keep methods and conditions in the
@@ -51,7 +53,7 @@ func (r Results) WithBest() Results {
 	}
 	lowest := map[instance]float64{}
 	for _, row := range r {
-		if f, found := lowest[row.instance()]; isFinite(row.F) && (!found || row.F < f) {
+		if f, found := lowest[row.instance()]; ieee.Finite(row.F) && (!found || row.F < f) {
 			lowest[row.instance()] = row.F
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
@@ -123,7 +124,7 @@ type Sample struct {
 func (r Row) RelativeError() float64 { return r.errorOf(r.F) }
 
 func (r Row) errorOf(f float64) float64 {
-	if !isFinite(f) {
+	if !ieee.Finite(f) {
 		return math.Inf(1)
 	}
 	return problems.Problem{Best: r.Best, ErrorUnit: r.ErrorUnit}.RelativeError(f)
@@ -144,8 +145,6 @@ func (r Row) Digits() float64 {
 func (r Row) Failed() bool {
 	return slices.Contains([]string{StatusError, StatusPanic, StatusTimeout}, r.Status)
 }
-
-func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // blankRow returns a row about which nothing is known.
 func blankRow(key Key) Row {

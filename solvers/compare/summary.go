@@ -3,6 +3,8 @@ package compare
 import (
 	"fmt"
 	"strconv"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // Summary sums up one method's runs under one condition.
@@ -49,7 +51,7 @@ func (r Results) SummaryTable() Table {
 	t := Table{Labels: 2, Header: []string{"noise", "method", "runs", "solved 1e-3", "solved 1e-5", "median error", "evaluations", "seconds", "failed"}}
 	for _, s := range r.Summaries() {
 		seconds := ""
-		if isFinite(s.Seconds) {
+		if ieee.Finite(s.Seconds) {
 			seconds = fmt.Sprintf("%.2f", s.Seconds)
 		}
 		t.Rows = append(t.Rows, []string{

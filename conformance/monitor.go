@@ -46,6 +46,9 @@ type record struct {
 
 // Observe implements [solvers.Observer].
 func (m *Monitor) Observe(it *solvers.Iteration) error {
+	if it.Scaled != nil {
+		it = it.Scaled
+	}
 	if !hasParts(it) {
 		return nil
 	}

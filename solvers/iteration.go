@@ -67,4 +67,9 @@ type Iteration struct {
 
 	// Columns are what the parts report, for observers only.
 	Columns []bundle.Column
+
+	// Scaled is nil unless the stage has [Stage.Units]. Then it is the iteration as
+	// the parts see it, to which the Recipe's parameters refer. Here, a stored
+	// element's Distance is still an upper bound, and Tilt the least over the variables.
+	Scaled *Iteration
 }

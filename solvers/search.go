@@ -67,7 +67,7 @@ func (l *loop) evaluateAlong(t float64) error {
 		if length <= negligible {
 			break
 		}
-		f, err := l.gate.Evaluate(l.point, l.Element.Subgradient)
+		f, err := l.evaluate(l.point, l.Element.Subgradient)
 		if err == nil {
 			err = l.describeTrial(t, f, length)
 		}

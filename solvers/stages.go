@@ -48,6 +48,10 @@ type Stage struct {
 	Settings Settings
 	// Reason is the Event of the stage's first iteration: what it is and why.
 	Reason string
+	// Units, if not nil, holds a typical size of change for each variable. The
+	// recipe then works on x/Units, with each unit rounded to a power of two.
+	// Points, results and observers stay in the user's units.
+	Units []float64
 }
 
 // NewStages starts a run with the gate and settings that Method.Run received.
@@ -70,6 +74,8 @@ func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
 	l.begin(p.X, p.F)
 	err = l.iterate()
 	p.Set(&Point{X: l.X, F: l.F, Subgradient: l.store.Centre().Subgradient})
+	l.units.times(p.X, p.X)
+	l.units.over(p.Subgradient, p.Subgradient)
 
 	result := l.result()
 	result.X = p.X
@@ -89,6 +95,10 @@ func (s *Stages) prepare(stage Stage) (*loop, error) {
 	if err != nil {
 		return nil, err
 	}
+	units, err := newUnits(stage.Units, len(s.gate.best))
+	if err != nil {
+		return nil, err
+	}
 	index := 1
 	if s.last != nil {
 		index, s.last = s.last.Index, nil
@@ -99,7 +109,10 @@ func (s *Stages) prepare(stage Stage) (*loop, error) {
 		ValueNoise: settings.ValueNoise, SubgradientNoise: settings.SubgradientNoise,
 	})
 	if err == nil {
-		l.Index, l.Event, s.last = index, stage.Reason, l
+		l.Index, l.Event, l.units, s.last = index, stage.Reason, units, l
+		if units != nil {
+			l.outside = l.Run.NewVector()
+		}
 	}
 	return l, err
 }

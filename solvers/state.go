@@ -23,6 +23,10 @@ type loop struct {
 	gate  *Gate
 	store *bundle.Store
 
+	units   units
+	outside []float64 // a vector in the user's units, if there are units
+	view    *view
+
 	line    steprule.Line
 	point   []float64 // y
 	maxStep float64
@@ -65,7 +69,8 @@ func reporter[State comparable](list []bundle.Reporter, state State) []bundle.Re
 
 // begin is Step 0: it makes x the first centre. Its subgradient is in the store's trial.
 func (l *loop) begin(x []float64, f float64) {
-	copy(l.X, x)
+	l.units.over(l.X, x)
+	l.units.times(l.store.Trial().Subgradient, l.store.Trial().Subgradient)
 	l.F = f
 	l.store.Place(l.Step, 0, 0)
 	l.store.MoveCentre(l.Step, 0, 0)
@@ -73,7 +78,7 @@ func (l *loop) begin(x []float64, f float64) {
 }
 
 func (l *loop) result() Result {
-	return Result{X: l.X, F: l.F, Iterations: l.Index - 1, Stationarity: l.Stationarity}
+	return Result{X: l.X, F: l.F, Iterations: l.Index - 1, Stationarity: l.stationarity()}
 }
 
 // restart forgets D and the bundle, and records why.
@@ -122,10 +127,11 @@ func (l *loop) notify() error {
 		for _, r := range l.reporters {
 			l.Columns = r.Report(l.Columns)
 		}
-	}
-	for _, observer := range l.observers {
-		if err := observer.Observe(&l.Iteration); err != nil {
-			return err
+		it := l.visible()
+		for _, observer := range l.observers {
+			if err := observer.Observe(it); err != nil {
+				return err
+			}
 		}
 	}
 	l.Event = ""

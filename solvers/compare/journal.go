@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/bundlekit/bundlekit/internal/disk"
 	"github.com/bundlekit/bundlekit/internal/table"
-	"github.com/bundlekit/bundlekit/solvers/compare/internal/disk"
 )
 
 // syncInterval is the least time between flushes to the disk. A killed process

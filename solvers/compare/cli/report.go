@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/bundlekit/bundlekit/internal/disk"
 	"github.com/bundlekit/bundlekit/solvers/compare"
-	"github.com/bundlekit/bundlekit/solvers/compare/internal/disk"
 	"github.com/bundlekit/bundlekit/solvers/compare/report"
 )
 

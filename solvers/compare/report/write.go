@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/bundlekit/bundlekit/internal/disk"
 	"github.com/bundlekit/bundlekit/solvers/compare"
-	"github.com/bundlekit/bundlekit/solvers/compare/internal/disk"
 )
 
 // PageFile is the name of the page that [Write] saves.

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/bundlekit/bundlekit/solvers/compare/internal/disk"
+	"github.com/bundlekit/bundlekit/internal/disk"
 )
 
 func TestOnlyReplaceReplaces(t *testing.T) {

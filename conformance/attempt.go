@@ -136,7 +136,7 @@ func (o *outcome) unsound() error {
 		unless(ieee.AllFinite(o.X) && ieee.Finite(o.F), "X or F is not finite"),
 		unless(slices.ContainsFunc(o.visits, func(v visit) bool { return v.f == o.F && slices.Equal(v.x, o.X) }),
 			"F is not what the oracle returned at X"),
-		unless(settings.ValueNoise > 0 || o.F == o.lowest, "F is not the lowest value seen, %g", o.lowest),
+		unless(settings.ValueNoise > 0 || o.Noise > 0 && o.metNoise() || o.F == o.lowest, "F is not the lowest value seen, %g", o.lowest),
 		unless(justified[o.Status], "the status %v does not name what happened", o.Status))
 }
 

@@ -19,6 +19,10 @@ var ErrNonFinite = errors.New("solvers: non-finite point, value or subgradient")
 // Gate is a method's only way to the oracle. It keeps the budget, honours
 // cancellation, shields the method's buffers, screens out non-finite values and
 // remembers the lowest point. It serves one goroutine at a time.
+//
+// It never calls the oracle outside the bounds. A point beyond them is reflected
+// into the box, and the subgradient back, so a method that knows nothing of bounds
+// minimizes a mirrored f with the same minimum. The entries of fixed variables are zero.
 type Gate struct {
 	ctx    context.Context
 	oracle bundle.Oracle
@@ -26,11 +30,18 @@ type Gate struct {
 	budget, evaluations int
 	failure             error // what ended the run for good
 
-	best          []float64
-	lowest, first float64
+	box      *box  // nil without bounds
+	mirrored []int // the variables that the latest point had reflected
+
+	// The lowest point with a usable subgradient, or else the start, as the oracle saw it.
+	best, bestSubgradient []float64
+	lowest, first         float64
+	// singular is the lowest point of all, if its subgradient is not finite.
+	singular *Point
 
 	pass    kernel.Pass
 	scratch []float64 // the oracle's own copy of x
+	held    []float64 // the oracle's g at the fixed variables
 	square  float64
 }
 
@@ -60,6 +71,10 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 		return math.NaN(), ErrNonFinite
 	}
 
+	if g.box != nil {
+		g.mirrored = g.box.fold(g.scratch, g.mirrored[:0])
+	}
+
 	g.evaluations++
 	f, err := g.oracle.Evaluate(g.ctx, g.scratch, subgradient)
 	if err != nil {
@@ -69,12 +84,17 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	if g.evaluations == 1 {
 		g.first = f
 	}
-	if g.evaluations == 1 || f < g.lowest && ieee.Finite(f) {
-		g.lowest = f
-		g.pass.Copy(g.best, x)
+	if g.box != nil {
+		g.held = g.held[:0]
+		for _, i := range g.box.fixed {
+			g.held = append(g.held, subgradient[i])
+		}
+		g.box.unfold(subgradient, g.mirrored)
 	}
+	usable := g.finiteSquare(subgradient) && ieee.Finite(f)
+	g.remember(x, f, subgradient, usable)
 
-	switch usable := g.finiteSquare(subgradient) && ieee.Finite(f); {
+	switch {
 	case !usable && g.evaluations == 1:
 		g.failure = startError(f, subgradient)
 	case !usable:
@@ -83,6 +103,55 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 		g.failure = halt{Unbounded}
 	}
 	return f, g.failure
+}
+
+// remember keeps the latest evaluation if it is the lowest.
+func (g *Gate) remember(x []float64, f float64, subgradient []float64, usable bool) {
+	switch {
+	case g.evaluations == 1 || usable && f < g.lowest:
+		if g.bestSubgradient == nil {
+			g.bestSubgradient = kernel.NewVector(len(x))
+		}
+		g.lowest = f
+		g.copyLatest(g.best, g.bestSubgradient, x, subgradient)
+		if g.singular != nil && f <= g.singular.F {
+			g.singular = nil
+		}
+	case !usable && ieee.Finite(f) && f < g.lowestPoint().F:
+		g.singular = &Point{X: make([]float64, len(x)), F: f, Subgradient: make([]float64, len(x))}
+		g.copyLatest(g.singular.X, g.singular.Subgradient, x, subgradient)
+	}
+}
+
+// copyLatest copies the latest evaluation, and turns the method's view of it into the oracle's.
+func (g *Gate) copyLatest(toX, toSubgradient, x, subgradient []float64) {
+	g.pass.Copy(toX, x)
+	g.pass.Copy(toSubgradient, subgradient)
+	g.pass.Run()
+	if g.box != nil {
+		g.mirrored = g.box.fold(toX, g.mirrored[:0])
+		g.box.unfold(toSubgradient, g.mirrored)
+		for k, i := range g.box.fixed {
+			toSubgradient[i] = g.held[k]
+		}
+	}
+}
+
+// lowestPoint returns the lowest point evaluated, in the gate's own memory.
+func (g *Gate) lowestPoint() Point {
+	if g.singular != nil {
+		return *g.singular
+	}
+	return Point{X: g.best, F: g.lowest, Subgradient: g.bestSubgradient}
+}
+
+// copyLowest makes p the lowest point that a method can go on from, as Evaluate
+// would return it. Its value is g.lowest.
+func (g *Gate) copyLowest(p *Point) {
+	p.Set(&Point{X: g.best, F: g.lowest, Subgradient: g.bestSubgradient})
+	if g.box != nil {
+		g.box.unfold(p.Subgradient, nil)
+	}
 }
 
 // refusal returns the reason, if any, not to call the oracle again.

@@ -20,8 +20,9 @@ type Method interface {
 	// the gate. The settings have their defaults filled in.
 	//
 	// It returns the Status, or any error from the gate other than
-	// [ErrNonFinite]. X and F may hold its best estimate, which counts under
-	// declared noise. [Minimize] fills in the rest of the Result.
+	// [ErrNonFinite]. X, F and Subgradient may hold its best estimate, an evaluated
+	// point, which counts under noise that was declared or that it reports in Noise.
+	// It may give a Reason. [Minimize] fills in the rest of the Result.
 	Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
 }
 
@@ -32,18 +33,28 @@ type Settings struct {
 	ValueNoise       float64 // known bound on the error in f; 0 when exact or unknown
 	SubgradientNoise float64 // known bound on the norm of the error in g
 
+	// Lower and Upper bound x: nil, or n entries with ±Inf for none. Equal bounds fix
+	// a variable. The oracle is never called outside them, and a start outside is
+	// moved to the nearest point inside. A method gets both sides or neither.
+	Lower, Upper []float64
+
 	// Observers see every iteration, in order, on the calling goroutine.
 	Observers []Observer
 }
 
 // Result is the outcome of a run.
 type Result struct {
-	// X is the lowest point evaluated. With ValueNoise declared the lowest value
-	// is only the luckiest draw, and X is the method's best estimate instead.
-	X           []float64
-	F           float64 // what the oracle returned at X
+	// X is the lowest point evaluated. With ValueNoise declared, or Noise found, the
+	// lowest value is only the luckiest draw, and X is the method's best estimate instead.
+	X []float64
+	F float64 // what the oracle returned at X
+	// Subgradient is what the oracle returned with F. It is nil if there was no
+	// evaluation, or if X is the estimate of a method that gave none.
+	Subgradient []float64
 	Evaluations int
 	Status      Status
+	Reason      string  // why the run ended, in one sentence for a user
+	Noise       float64 // the bound on the error in f that the method found by itself, or 0
 
 	Iterations   int
 	Stationarity Stationarity // at the last centre; zero for a foreign method
@@ -67,19 +78,23 @@ type Stationarity struct {
 // holds the best point found. A panic in the oracle reaches the caller.
 func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Method, settings Settings) (Result, error) {
 	settings, err := settings.withDefaults()
-	if err = errors.Join(checkProblem(oracle, x0), err); err != nil {
-		return Result{X: slices.Clone(x0), F: math.NaN(), Status: Failed}, err
+	bounds, badBounds := newBox(settings.Lower, settings.Upper, len(x0))
+	if err = errors.Join(checkProblem(oracle, x0), err, badBounds); err != nil {
+		return Result{X: slices.Clone(x0), F: math.NaN(), Status: Failed, Reason: errorReason(err)}, err
 	}
 	if method == nil {
 		method = Auto{}
 	}
-	gate := newGate(ctx, oracle, x0, settings.MaxEvaluations)
-	result, err := method.Run(gate, slices.Clone(x0), settings)
+	start := slices.Clone(x0)
+	if settings.Lower, settings.Upper = nil, nil; bounds != nil {
+		settings.Lower, settings.Upper = bounds.lower, bounds.upper
+		bounds.clip(start)
+	}
+	gate := newGate(ctx, oracle, start, settings.MaxEvaluations)
+	gate.box = bounds
+	result, err := method.Run(gate, start, settings)
 
 	result.Evaluations = gate.evaluations
-	if settings.ValueNoise == 0 || len(result.X) != len(x0) {
-		result.X, result.F = gate.best, gate.lowest
-	}
 	if gate.failure != nil {
 		err = gate.failure // even if the method ignored it
 	}
@@ -87,10 +102,15 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 		err = fmt.Errorf("solvers: method %T returned the status %q with no error", method, result.Status)
 	}
 	if err != nil {
-		if result.Status = gate.statusOf(err); !result.Status.isError() {
+		status := gate.statusOf(err)
+		if status != result.Status {
+			result.Status, result.Reason = status, ""
+		}
+		if !status.isError() {
 			err = nil
 		}
 	}
+	gate.conclude(&result, settings, err)
 	return result, err
 }
 

@@ -39,7 +39,9 @@ func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
 	}
 	l.begin(x0, f)
 	err = l.iterate()
-	return stages.Finish(l.result(), err)
+	result := l.result()
+	result.Subgradient = l.store.Centre().Subgradient
+	return stages.Finish(result, err)
 }
 
 // or fills the zero fields of r from fallback.

@@ -24,7 +24,7 @@ func (f family) at(n int) Problem {
 }
 
 func catalog() []family {
-	return slices.Concat(paperFamilies, convexFamilies, classicFamilies(), appliedFamilies)
+	return slices.Concat(paperFamilies, convexFamilies, classicFamilies(), appliedFamilies, boundedTuning, boundedHeldOut)
 }
 
 // Names returns the names that [New] accepts.

@@ -29,11 +29,13 @@ type Disguise struct {
 	ScaleF  float64 // positive; default 1
 	Offset  float64 // added to f
 	Seed    uint64
+	ScaleC  float64 // multiplies every constraint; positive; default 1
 }
 
-// Apply returns the disguised problem. Start, Best and Minimizer are carried
-// over, RelativeError stays that of p, and Name gains a suffix for each change,
-// as in "shor_rotate_shift10_f1e-06_seed3".
+// Apply returns the disguised problem. Start, Best, Minimizer, the bounds and
+// the constraints are carried over, RelativeError stays that of p, and Name gains
+// a suffix for each change, as in "shor_rotate_shift10_f1e-06_seed3". A problem
+// with bounds cannot be rotated.
 func (d Disguise) Apply(p Problem) (Problem, error) {
 	if err := d.validate(); err != nil {
 		return Problem{}, err
@@ -41,8 +43,13 @@ func (d Disguise) Apply(p Problem) (Problem, error) {
 	if p.Oracle == nil {
 		return Problem{}, errors.New("problems: the problem to disguise has no Oracle")
 	}
-	if p.Minimizer != nil && len(p.Minimizer) != p.Dim() {
-		return Problem{}, fmt.Errorf("problems: Minimizer has %d entries, but Start has %d", len(p.Minimizer), p.Dim())
+	for i, v := range [][]float64{p.Minimizer, p.Lower, p.Upper} {
+		if v != nil && len(v) != p.Dim() {
+			return Problem{}, fmt.Errorf("problems: %s has %d entries, but Start has %d", []string{"Minimizer", "Lower", "Upper"}[i], len(v), p.Dim())
+		}
+	}
+	if d.Rotate && (p.Lower != nil || p.Upper != nil) {
+		return Problem{}, fmt.Errorf("problems: %s has bounds, which a rotation would not leave a box", p.Name)
 	}
 	return d.apply(p), nil
 }
@@ -66,22 +73,41 @@ func (d Disguise) apply(p Problem) Problem {
 	if d.Rotate {
 		o.rotation = newRotation(rng, n)
 	}
+	o.lower, o.upper = bound{p.Lower, o.image(p.Lower)}, bound{p.Upper, o.image(p.Upper)}
+	scaleC := cmp.Or(d.ScaleC, 1)
 	return Problem{
 		Name: p.Name + d.suffixes(), Oracle: o, Convex: p.Convex,
 		Start: o.image(p.Start), Minimizer: o.image(p.Minimizer),
 		Best: o.value(p.Best), ErrorUnit: o.scaleF * p.errorUnit(),
+		Lower: o.image(p.Lower), Upper: o.image(p.Upper),
+		Inequalities: o.constraints(p.Inequalities, scaleC), Equalities: o.constraints(p.Equalities, scaleC),
 	}
 }
+
+// bound is one side of the box, in the old and the new coordinates.
+type bound struct{ old, image []float64 }
 
 type disguised struct {
 	inner          bundle.Oracle
 	rotation       rotation
 	scale, shift   []float64
 	scaleF, offset float64
+	lower, upper   bound
 	points         *pool[[]float64]
 }
 
 func (o *disguised) value(f float64) float64 { return o.scaleF*f + o.offset }
+
+// constraints returns the constraints in the new coordinates, times the factor.
+func (o *disguised) constraints(old []bundle.Oracle, factor float64) []bundle.Oracle {
+	var list []bundle.Oracle
+	for _, inner := range old {
+		c := *o
+		c.inner, c.scaleF, c.offset = inner, factor, 0
+		list = append(list, &c)
+	}
+	return list
+}
 
 // image returns the new coordinates of x, or nil for nil.
 func (o *disguised) image(x []float64) []float64 {
@@ -101,6 +127,17 @@ func (o *disguised) Evaluate(ctx context.Context, y, g []float64) (float64, erro
 	x := floats.SubTo(*point, y, o.shift)
 	floats.Div(x, o.scale)
 	o.rotation.undo(x)
+	// Rounding must not take a point of the new box out of the old one.
+	for i, limit := range o.lower.image {
+		if y[i] >= limit {
+			x[i] = max(x[i], o.lower.old[i])
+		}
+	}
+	for i, limit := range o.upper.image {
+		if y[i] <= limit {
+			x[i] = min(x[i], o.upper.old[i])
+		}
+	}
 	f, err := o.inner.Evaluate(ctx, x, g)
 	o.rotation.apply(g)
 	floats.Div(g, o.scale)

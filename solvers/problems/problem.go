@@ -28,16 +28,29 @@ type Problem struct {
 	// Zero means 1 + |Best|. Disguises that change f set it, so that the error
 	// stays that of the original problem.
 	ErrorUnit float64
+
+	// Lower and Upper are nil, or have Dim entries, with ±Inf for no bound. The
+	// oracles may be undefined outside them.
+	Lower, Upper []float64
+	// Inequalities are c(x) ≤ 0, and Equalities c(x) = 0. Start may violate them.
+	Inequalities, Equalities []bundle.Oracle
 }
 
 // Dim returns the number of variables.
 func (p Problem) Dim() int { return len(p.Start) }
 
 // RelativeError returns (f − f*)/(1 + |f*|), measured on the undisguised
-// problem. It is NaN when Best is unknown.
+// problem. It is NaN when Best is unknown. With Inequalities or Equalities it is
+// the absolute value, since a slight violation can buy an f below f*.
 func (p Problem) RelativeError(f float64) float64 {
-	return (f - p.Best) / p.errorUnit()
+	excess := (f - p.Best) / p.errorUnit()
+	if p.hasConstraints() {
+		return math.Abs(excess)
+	}
+	return excess
 }
+
+func (p Problem) hasConstraints() bool { return len(p.Inequalities)+len(p.Equalities) > 0 }
 
 func (p Problem) errorUnit() float64 {
 	if p.ErrorUnit != 0 {

@@ -40,7 +40,8 @@ func near(rng *rand.Rand, centre []float64, radius float64) []float64 {
 
 func id(p problems.Problem) string { return fmt.Sprintf("%s/%d", p.Name, p.Dim()) }
 
-// forEachSample runs check on every problem: at two small sizes, or at its own.
+// forEachSample runs check on every unconstrained problem: at two small sizes,
+// or at its own.
 func forEachSample(t *testing.T, check func(*testing.T, problems.Problem, *rand.Rand)) {
 	for _, name := range problems.Names() {
 		sizes := []int{5, 12}
@@ -49,6 +50,9 @@ func forEachSample(t *testing.T, check func(*testing.T, problems.Problem, *rand.
 		}
 		for _, n := range sizes {
 			p := mustNew(t, name, n)
+			if restricted(p) {
+				continue // see restricted_test.go
+			}
 			t.Run(id(p), func(t *testing.T) { check(t, p, rand.New(rand.NewPCG(1, uint64(n)))) })
 		}
 	}

@@ -93,11 +93,14 @@ func newChebyshevFit(rng *rand.Rand, n int) Problem {
 		weights[i] *= residual[i]
 	}
 	balance(rows, weights, nil)
-	offsets := offsetsFor(rows, x, residual)
-	f := largestPiece(m,
+	return convexWithMinimizer(largestResidual(rows, offsetsFor(rows, x, residual)), make([]float64, n), x)
+}
+
+// largestResidual is max_i |a_iᵀx − b_i|.
+func largestResidual(rows [][]float64, offsets []float64) bundle.Func {
+	return largestPiece(len(rows),
 		func(i int, x []float64) float64 { return math.Abs(floats.Dot(rows[i], x) - offsets[i]) },
 		func(i int, x, g []float64) { floats.ScaleTo(g, sign(floats.Dot(rows[i], x)-offsets[i]), rows[i]) })
-	return convexWithMinimizer(f, make([]float64, n), x)
 }
 
 // sparseSolution returns a vector with a quarter of its entries nonzero, their

@@ -36,12 +36,18 @@ func expand(families []family) []Problem {
 	return set
 }
 
+func setOf(families ...[]family) func() []Problem {
+	return func() []Problem { return expand(slices.Concat(families...)) }
+}
+
 var sets = []struct {
 	name     string
 	problems func() []Problem
 }{
 	{"paper", Paper}, {"convex", Convex}, {"classics", Classics},
 	{"applied", Applied}, {"tuning", Tuning}, {"held-out", HeldOut},
+	{"bounded", setOf(boundedTuning, boundedHeldOut)},
+	{"bounded-tuning", setOf(boundedTuning)}, {"bounded-held-out", setOf(boundedHeldOut)},
 }
 
 // SetNames returns the names that [Set] accepts.

@@ -27,7 +27,7 @@ var allSets = sync.OnceValue(func() map[string][]problems.Problem {
 func everyProblem() []problems.Problem {
 	sets := allSets()
 	copies := slices.DeleteFunc(slices.Concat(sets["tuning"], sets["held-out"]), func(p problems.Problem) bool { return p.ErrorUnit == 0 })
-	return slices.Concat(sets["paper"], sets["convex"], sets["classics"], sets["applied"], copies)
+	return slices.Concat(sets["paper"], sets["convex"], sets["classics"], sets["applied"], copies, sets["bounded"])
 }
 
 func TestSetsHaveTheDocumentedSizes(t *testing.T) {
@@ -35,7 +35,10 @@ func TestSetsHaveTheDocumentedSizes(t *testing.T) {
 	for name, set := range allSets() {
 		sizes[name] = len(set)
 	}
-	assert.Equal(t, map[string]int{"paper": 100, "convex": 50, "classics": 46, "applied": 108, "tuning": 135, "held-out": 132}, sizes)
+	assert.Equal(t, map[string]int{
+		"paper": 100, "convex": 50, "classics": 46, "applied": 108, "tuning": 135, "held-out": 132,
+		"bounded": 32, "bounded-tuning": 16, "bounded-held-out": 16,
+	}, sizes)
 	_, err := problems.Set("heldout")
 	assert.ErrorContains(t, err, "held-out")
 }
@@ -111,7 +114,7 @@ func TestEverySmallestSizeWorks(t *testing.T) {
 				f, _ := evaluate(t, p, p.Minimizer)
 				assert.InDelta(t, 0, p.RelativeError(f), 1e-12, id(p))
 				if p.Convex {
-					f = descend(p, p.Start, 100)
+					f = descend(penalized(p), p.Start, 100)
 					assert.Greater(t, p.RelativeError(f), -1e-9, id(p))
 				}
 			}

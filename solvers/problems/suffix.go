@@ -21,6 +21,7 @@ func (d *Disguise) settings() []setting {
 		{"ScaleX", "x", &d.ScaleX, 0},
 		{"ScaleF", "f", &d.ScaleF, 0},
 		{"Offset", "add", &d.Offset, math.Inf(-1)},
+		{"ScaleC", "c", &d.ScaleC, 0},
 	}
 }
 
@@ -58,7 +59,7 @@ func parseDisguise(suffixes string) (Disguise, error) {
 	take("seed", func(rest string) bool { d.Seed, err = strconv.ParseUint(rest, 10, 64); return err == nil })
 	if len(words) > 0 {
 		return Disguise{}, fmt.Errorf("problems: cannot read %q in the name; the suffixes are, in this order, "+
-			"_rotate, _stretchN, _shiftN, _xN, _fN, _addN and _seedN, with a number for N", "_"+words[0])
+			"_rotate, _stretchN, _shiftN, _xN, _fN, _addN, _cN and _seedN, with a number for N", "_"+words[0])
 	}
 	return d, nil
 }

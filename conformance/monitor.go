@@ -70,7 +70,7 @@ func (m *Monitor) Observe(it *solvers.Iteration) error {
 }
 
 func hasParts(it *solvers.Iteration) bool {
-	return it.Recipe != nil && it.Metric != nil && it.Aggregate != nil
+	return !it.StandIn && it.Recipe != nil && it.Metric != nil && it.Aggregate != nil
 }
 
 // follow notices new stages and restarts, and measures D.

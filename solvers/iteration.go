@@ -68,6 +68,11 @@ type Iteration struct {
 	// Columns are what the parts report, for observers only.
 	Columns []bundle.Column
 
+	// StandIn is set outside the bundle loop, as under [Adam]. There Recipe only
+	// stands in, Aggregate is the method's mean of subgradients, and Serious means
+	// no more than that the centre moves.
+	StandIn bool
+
 	// Scaled is nil unless the stage has [Stage.Units]. Then it is the iteration as
 	// the parts see it, to which the Recipe's parameters refer. Here, a stored
 	// element's Distance is still an upper bound, and Tilt the least over the variables.

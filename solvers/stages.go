@@ -37,7 +37,24 @@ type Stages struct {
 	gate     *Gate
 	settings Settings
 	pool     bundle.Pool
-	last     *loop
+	last     running
+}
+
+// running is the latest stage of a run, whichever loop it runs in.
+type running interface {
+	index() int // of its next iteration
+	notifyEnd(Status) error
+}
+
+func (l *loop) index() int { return l.Index }
+
+// nextIndex lets go of the latest stage, and returns the index at which the next begins.
+func (s *Stages) nextIndex() int {
+	index := 1
+	if s.last != nil {
+		index, s.last = s.last.index(), nil
+	}
+	return index
 }
 
 // Stage is one recipe with the settings that it sees.
@@ -99,10 +116,7 @@ func (s *Stages) prepare(stage Stage) (*loop, error) {
 	if err != nil {
 		return nil, err
 	}
-	index := 1
-	if s.last != nil {
-		index, s.last = s.last.Index, nil
-	}
+	index := s.nextIndex()
 	s.pool.Reclaim()
 	l, err := newLoop(InexactLMBM(stage.Recipe).Recipe(), s.gate, s.settings.Observers, bundle.Run{
 		Dim: len(s.gate.best), Tolerance: settings.Tolerance, Pool: &s.pool,
@@ -126,7 +140,7 @@ func (s *Stages) Finish(result Result, err error) (Result, error) {
 	if err != nil {
 		result.Status = s.gate.statusOf(err)
 	}
-	result.Iterations = s.last.Index - 1
+	result.Iterations = s.last.index() - 1
 	if failure := s.last.notifyEnd(result.Status); failure != nil && !result.Status.isError() {
 		err = failure
 	}

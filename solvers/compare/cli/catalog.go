@@ -37,6 +37,7 @@ var builtinMethods = []compare.Method{
 	{Name: "proximal-bundle", Solver: solvers.ProximalBundle{}},
 	{Name: "inexact-proximal", Solver: solvers.InexactProximal{}},
 	{Name: "bfgs", Solver: solvers.BFGS{}},
+	{Name: "adam", Solver: solvers.Adam{}},
 	{Name: "algorithm1", Solver: solvers.Algorithm1()},
 	{Name: "paper-inexact-lmbm", ForDim: paperInexactLMBM},
 	{Name: "paper-lmbm", ForDim: paperLMBM},

@@ -81,6 +81,8 @@ type mixture struct {
 	locality           float64
 	// Σλ‖ξ_mod‖ and Σλ‖ξ‖, to which the rounding in the two sums is proportional.
 	mass, untiltedMass float64
+
+	error, errorMass, squaredDistance float64 // Σλα, Σλ|α| and Σλσ²
 }
 
 func mix(c aggregation.Combination) mixture {
@@ -91,6 +93,8 @@ func mix(c aggregation.Combination) mixture {
 			floats.AddScaled(m.slope, weight, e.Slope)
 			floats.AddScaled(m.subgradient, weight, e.Subgradient)
 			m.locality += weight * e.Locality
+			m.error, m.errorMass = m.error+weight*e.Error, m.errorMass+math.Abs(weight*e.Error)
+			m.squaredDistance += weight * e.Distance * e.Distance
 			m.mass += math.Abs(weight) * norm(e.Slope)
 			m.untiltedMass += math.Abs(weight) * norm(e.Subgradient)
 		}

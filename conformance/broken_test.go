@@ -14,6 +14,7 @@ import (
 	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers"
+	"github.com/bundlekit/bundlekit/steprule"
 )
 
 var (
@@ -27,6 +28,9 @@ var (
 	overstated = tiltFunc(func(p bundle.Position) (float64, float64) {
 		locality, tilt := bundle.Tilted{}.Measure(p)
 		return 3 * locality, tilt
+	})
+	withoutHalf = tiltFunc(func(p bundle.Position) (float64, float64) {
+		return max(p.Error, 0) + 0.5*p.Distance*p.Distance, p.Concavity() + 0.5
 	})
 
 	halved = directionFunc(func(d []float64, in direction.Input) direction.Promise {
@@ -48,7 +52,7 @@ type brokenCase struct {
 }
 
 func brokenMetrics() []brokenCase {
-	secant := scalar{update: func(size float64, step *metric.Step) float64 {
+	unguarded := scalar{update: func(size float64, step *metric.Step) float64 {
 		if step.Serious() && step.UU > 0 {
 			return step.SU / step.UU
 		}
@@ -65,7 +69,7 @@ func brokenMetrics() []brokenCase {
 		{"L-SR1 with the skip test only", metricChecks(skipTestOnly), "positive-definite"},
 		{"no safeguard", metricChecks(noSafeguard), "null-update"},
 		{"no safeguard", metricChecks(noSafeguard), "runs/w-monotone"},
-		{"no curvature test", metricChecks(secant), "positive-definite"},
+		{"no curvature test", metricChecks(unguarded), "positive-definite"},
 		{"singular", metricChecks(lastEntry(0)), "positive-definite"},
 		{"slightly indefinite", metricChecks(lastEntry(-1e-10)), "positive-definite"},
 		{"NaN", metricChecks(lastEntry(math.NaN())), "positive-definite"},
@@ -102,6 +106,7 @@ func brokenParts() []brokenCase {
 		{"β without the η term, clipped", localityChecks(clipped), "locality-floor"},
 		{"η without γ", localityChecks(withoutGamma), "locality-floor"},
 		{"η = max(concavity, γ)", localityChecks(etaAtLeastGamma), "locality-floor"},
+		{"β without the ½", localityChecks(withoutHalf), "tilted-locality"},
 		{"β too large", localityChecks(overstated), "tilted-cut"},
 
 		{"half a step", directionChecks(halved), "direction"},
@@ -153,6 +158,7 @@ func brokenRuns() []brokenCase {
 			return solvers.Running
 		})}
 	}
+	oldest := func(it *solvers.Iteration) *bundle.Element { return it.Elements[0] }
 	small := metric.Diagonal{Scale: 0.05}
 	var cases []brokenCase
 	for law, recipe := range map[string]solvers.Recipe{
@@ -174,6 +180,9 @@ func brokenRuns() []brokenCase {
 		"w-monotone":            {Metric: noSafeguard},
 		"serious-step":          {Step: anyDescent},
 		"null-step":             {Step: demanding},
+		"tilted-locality":       {Locality: withoutHalf},
+		"linearization-error":   {Stop: meddling(func(it *solvers.Iteration) { oldest(it).Error *= 1.001 })},
+		"distance":              {Stop: meddling(func(it *solvers.Iteration) { oldest(it).Distance *= 0.999 })},
 		"tilted-cut":            {Locality: overstated},
 	} {
 		cases = append(cases, brokenCase{"in a run", methodChecks(recipe), "runs/" + law})
@@ -182,7 +191,7 @@ func brokenRuns() []brokenCase {
 }
 
 func allBroken() (cases []brokenCase) {
-	for _, group := range []func() []brokenCase{brokenMetrics, brokenParts, brokenOracles, brokenRuns} {
+	for _, group := range []func() []brokenCase{brokenMetrics, brokenParts, brokenOracles, brokenRuns, brokenFormulas, brokenStopRules, brokenGuesses} {
 		cases = append(cases, group()...)
 	}
 	return cases
@@ -200,6 +209,7 @@ func everyCheck() (checks []check) {
 		metricChecks(metric.LMBM{}), aggregationChecks(aggregation.Full{}), localityChecks(bundle.Tilted{}),
 		directionChecks(direction.Corrected{}), stepChecks(demanding), noiseChecks(noise.N0{}),
 		oracleChecks(square(1).f, []float64{1}), methodChecks(solvers.InexactLMBM{}),
+		secantChecks(metric.LMBM{}), sameMetricChecks(metric.LMBM{}, metric.LMBM{}), stopChecks(solvers.Stall{}), guessChecks(steprule.Constant{}),
 	} {
 		checks = append(checks, group...)
 	}

@@ -4,8 +4,9 @@
 //	func TestMine(t *testing.T) { conformance.Metric(t, Mine{}) }
 //
 // There is one call each for a [Metric], an [Aggregation], a [StepRule], a
-// [Locality] rule, a [Direction], a [Noise] model, an [Oracle] and a whole
-// [Method]. A [Monitor] checks the same laws during a real run.
+// [Guess], a [StopRule], a [Locality] rule, a [Direction], a [Noise] model, an
+// [Oracle] and a whole [Method]. [Secant] and [SameMetric] check a metric's
+// formula. A [Monitor] checks the laws during a real run.
 //
 // Each law is a subtest. A failure names the law and its lemma, and prints a
 // shrunk input as a Go literal, with the flags that replay it. The inputs come
@@ -34,6 +35,9 @@
 // metric τ is near 1e-13·‖D‖. A product aᵀDb is granted τ‖a‖‖b‖, and φ and w are
 // granted τ·(Σλ‖ξ‖)². In the first three well-scaled steps of a history the
 // eigenvalues get no tolerance, so that a singular D fails.
+//
+// [Secant] and [SameMetric] grant τ + 1e-6·L, and follow a history only until a
+// pair or D is ill-conditioned by more than 1e3.
 //
 // A finite difference is granted the gap between its one-sided quotients, which
 // holds curvature and kinks, plus the rounding in f divided by the step.

@@ -98,10 +98,7 @@ func (h History) Play(m metric.Metric, visit func(metric.State, *metric.Step) er
 }
 
 func (h History) replay(state metric.State, visit func(metric.State, *metric.Step) error) error {
-	p := player{state: state, u: make([]float64, len(h.Start))}
-	p.centre = p.element(slices.Clone(h.Start), 0)
-	p.aggregate = p.centre
-	state.Reset(p.centre.Subgradient)
+	p := newPlayer(state, h.Start)
 	if err := visit(state, nil); err != nil {
 		return fmt.Errorf("after Reset: %w", err)
 	}
@@ -127,6 +124,15 @@ type player struct {
 	u                 []float64
 	nullSteps         int
 	lastID            uint64
+}
+
+// newPlayer resets the state at a centre with the given subgradient.
+func newPlayer(state metric.State, subgradient []float64) *player {
+	p := &player{state: state, u: make([]float64, len(subgradient))}
+	p.centre = p.element(slices.Clone(subgradient), 0)
+	p.aggregate = p.centre
+	state.Reset(p.centre.Subgradient)
+	return p
 }
 
 func (p *player) element(slope []float64, locality float64) *bundle.Element {

@@ -6,6 +6,7 @@ var (
 	localityNonNegative = law{"locality-non-negative", "Lemmas 1 and 3", "β, β̃ and η are finite and non-negative, and β = 0 at the centre"}
 	localityFloor       = law{"locality-floor", "Lemma 1", "a rule that tilts keeps η ≥ γ and β ≥ (γ/2)‖y − x‖² for some γ > 0"}
 	tiltedCut           = law{"tilted-cut", "Lemma 2", "a tilted element has −β + t·dᵀξ_mod ≥ f(y) − f̂"}
+	tiltedLocality      = law{"tilted-locality", "Step 7", "a rule that tilts has β = α + (η/2)‖y − x‖², and ξ_mod = ξ + η(y − x)"}
 
 	nullStep    = law{"null-step", "Lemma 2", "a null step has t ≤ 1 and f(y) − f̂ > −ε_L·t·w, or else dᵀξ_mod − β ≥ −w/2"}
 	seriousStep = law{"serious-step", "Step 6", "a serious step meets its rule's descent test"}

@@ -13,7 +13,8 @@ import (
 )
 
 // Locality checks a locality rule on [Positions], and then in whole runs: β and
-// η are non-negative, and a rule that tilts meets Lemmas 1 and 2.
+// η are non-negative, and a rule that tilts has β = α + (η/2)‖y − x‖² and meets
+// Lemmas 1 and 2.
 func Locality(t *testing.T, rule bundle.Locality) {
 	t.Helper()
 	runOn(t, rule, localityChecks)
@@ -35,6 +36,7 @@ func localityChecks(rule bundle.Locality) []check {
 		measured(localityNonNegative, measure.checkNonNegative),
 		measured(localityFloor, func(m measure) error { return m.checkFloor(gamma) }),
 		measured(tiltedCut, measure.checkCut),
+		measured(tiltedLocality, measure.checkFormula),
 	}, inRecipes(func(r *solvers.Recipe) { r.Locality = rule }, localityNonNegative, localityFloor, tiltedCut)...)
 }
 
@@ -108,4 +110,11 @@ func (m measure) checkFloor(gamma float64) error {
 // on β.
 func (m measure) checkCut() error {
 	return m.unless(!m.tilts || m.locality <= m.Error+m.tilt*m.Distance*m.Distance+m.slack(), "β exceeds α + η‖y − x‖²")
+}
+
+// checkFormula says that β is the linearization error of f + (η/2)‖· − x‖², whose
+// subgradient at y is ξ_mod.
+func (m measure) checkFormula() error {
+	want := m.Error + m.tilt/2*m.Distance*m.Distance
+	return m.unless(!m.tilts || math.Abs(m.locality-want) <= m.slack(), "β is not α + (η/2)‖y − x‖²")
 }

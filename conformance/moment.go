@@ -30,6 +30,8 @@ var monitorRules = []struct {
 	{symmetric, func(m *moment) error { return m.gauge.checkSymmetric() }},
 	{positiveDefinite, func(m *moment) error { return m.gauge.checkDefinite(m.gauge.tolerance()) }},
 	{bounded, func(m *moment) error { return m.gauge.checkBounded() }},
+	{linearizationError, (*moment).checkErrors},
+	{elementDistance, (*moment).checkDistances},
 	{localityNonNegative, (*moment).checkNonNegative},
 	{localityFloor, (*moment).checkFloor},
 	{onSimplex, func(m *moment) error { return m.eachChoice(choice.checkSimplex) }},
@@ -44,6 +46,7 @@ var monitorRules = []struct {
 	{seriousStep, func(m *moment) error { return m.search().checkSerious() }},
 	{nullStep, func(m *moment) error { return m.search().checkNull() }},
 	{tiltedCut, (*moment).checkCut},
+	{tiltedLocality, (*moment).checkTilts},
 }
 
 // inNullRun reports whether this iteration and the one before both follow null
@@ -92,6 +95,17 @@ func (m *moment) checkCut() error {
 	cut := dot(m.Step, e.Slope) - e.Locality
 	slack := rounding(len(m.X), norm(m.Step)*(norm(e.Slope)+norm(e.Subgradient))+e.Locality+math.Abs(change))
 	return unless(cut >= change-slack, "−β + t·dᵀξ_mod = %g, but f(y) − f̂ = %g", cut, change)
+}
+
+// checkTilts holds the trial's β, and on a null step its slope, to the formulas.
+func (m *moment) checkTilts() error {
+	e := m.Element
+	if err := m.measure(e).checkFormula(); err != nil || m.Verdict == steprule.Serious {
+		return err
+	}
+	want := moved(e.Subgradient, e.Tilt, m.Step)
+	return unless(distance(e.Slope, want) <= rounding(2, norm(e.Subgradient)+e.Tilt*norm(m.Step)),
+		"ξ_mod = %s, but ξ + η(y − x) = %s", abridge(e.Slope), abridge(want))
 }
 
 // eachChoice applies a law to the revision before the direction, and to the

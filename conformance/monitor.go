@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/bundlekit/bundlekit/aggregation"
+	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/steprule"
@@ -42,6 +43,8 @@ type record struct {
 	w, shift  float64
 	mass      float64  // of the aggregate
 	next      *mixture // the aggregate that a null step chose
+	ledger    ledger
+	weighted  []*bundle.Element
 }
 
 // Observe implements [solvers.Observer].
@@ -106,6 +109,7 @@ func (m *Monitor) remember(now *moment) {
 	m.last = &record{
 		x: slices.Clone(now.X), step: slices.Clone(now.Step), f: now.F, trial: now.Trial.Value, verdict: now.Verdict,
 		nullSteps: now.NullSteps, w: now.Stationarity.W, shift: now.Metric.Shift(), mass: now.mass(),
+		ledger: now.ledger().next(now.Iteration), weighted: weightedIn(now.Iteration),
 	}
 	if now.Verdict == steprule.Serious {
 		m.stage.test.move(now.Trial.Value)

@@ -137,7 +137,17 @@ func (o *outcome) unsound() error {
 		unless(slices.ContainsFunc(o.visits, func(v visit) bool { return v.f == o.F && slices.Equal(v.x, o.X) }),
 			"F is not what the oracle returned at X"),
 		unless(settings.ValueNoise > 0 || o.Noise > 0 && o.metNoise() || o.F == o.lowest, "F is not the lowest value seen, %g", o.lowest),
+		unless(o.Subgradient == nil && (settings.ValueNoise > 0 || o.Noise > 0) || slices.ContainsFunc(o.visits, o.hasSubgradientOf),
+			"Subgradient is not what the oracle returned at X"),
+		unless(o.Reason != "", "there is no reason"),
 		unless(justified[o.Status], "the status %v does not name what happened", o.Status))
+}
+
+// hasSubgradientOf reports whether the result is the visit v, with its subgradient.
+// The entries of fixed variables may be missing, so under bounds only X and F count.
+func (o *outcome) hasSubgradientOf(v visit) bool {
+	slope, bounded := norm(o.Subgradient), o.attempt.settings.Lower != nil || o.attempt.settings.Upper != nil
+	return v.f == o.F && slices.Equal(v.x, o.X) && len(o.Subgradient) == len(o.X) && (slope == v.slope || !ieee.Finite(v.slope) || bounded)
 }
 
 // metNoise reports whether the run had noise. The rounding in an exact f counts

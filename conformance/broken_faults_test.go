@@ -77,11 +77,13 @@ func brokenMinimizers() map[string]minimizer {
 		"bad-parameters": vague, "dense-too-large": vague, "faulty-part": vague,
 		"small-dimension": impatient, "constant-subgradient": impatient, "single-precision": impatient,
 
-		"nan-everywhere":      renaming(solvers.NonFinite, solvers.Converged),
-		"stationary-start":    renaming(solvers.Converged, solvers.Stalled),
-		"unbounded":           renaming(solvers.EvaluationLimit, solvers.Stalled),
-		"step-below-rounding": renaming(solvers.Stalled, solvers.Converged),
-		"honest-status":       renaming(solvers.Converged, solvers.NoiseFloor),
+		"nan-everywhere":        renaming(solvers.NonFinite, solvers.Converged),
+		"stationary-start":      renaming(solvers.Converged, solvers.Stalled),
+		"unbounded":             renaming(solvers.EvaluationLimit, solvers.Stalled),
+		"step-below-rounding":   renaming(solvers.Stalled, solvers.Converged),
+		"wrong-subgradient":     renaming(solvers.Stalled, solvers.Converged),
+		"unwritten-subgradient": renaming(solvers.Stalled, solvers.Converged),
+		"honest-status":         renaming(solvers.Converged, solvers.NoiseFloor),
 
 		"domain-edge": around(func(inner oracleFunc, x, g []float64) (float64, error) {
 			if f, err := inner(x, g); ieee.Finite(f) {
@@ -89,11 +91,15 @@ func brokenMinimizers() map[string]minimizer {
 			}
 			return 0, errors.New("not finite")
 		}),
-		"wrong-subgradient": before(func(c *call) { c.method = solvers.Recipe{Stop: []solvers.StopRule{solvers.Stationary{OnlyW: true}}} }),
-		"every-budget":      before(func(c *call) { c.settings.MaxEvaluations++ }),
-		"cancellation":      before(func(c *call) { c.ctx = context.WithoutCancel(c.ctx) }),
-		"concurrent-use":    before(func(c *call) { c.method = solvers.Recipe{Metric: metric.LMBM{Scale: float64(runs.Add(1))}} }),
-		"start-untouched":   after(func(c call, result *solvers.Result, _ *error) { copy(c.x0, result.X) }),
+		"claim-at-x": func(c call) (solvers.Result, error) {
+			c.method = solvers.InexactLMBM{KeepIterates: true}
+			return renaming(solvers.Stalled, solvers.Converged)(c)
+		},
+		"early-end":       before(func(c *call) { c.settings.ValueNoise *= 1e9 }),
+		"every-budget":    before(func(c *call) { c.settings.MaxEvaluations++ }),
+		"cancellation":    before(func(c *call) { c.ctx = context.WithoutCancel(c.ctx) }),
+		"concurrent-use":  before(func(c *call) { c.method = solvers.Recipe{Metric: metric.LMBM{Scale: float64(runs.Add(1))}} }),
+		"start-untouched": after(func(c call, result *solvers.Result, _ *error) { copy(c.x0, result.X) }),
 		"failed-search": after(func(c call, result *solvers.Result, _ *error) {
 			result.X, result.F = slices.Clone(c.x0), math.Abs(c.x0[0])
 		}),

@@ -231,7 +231,7 @@ func TestEveryLawHasABrokenCase(t *testing.T) {
 
 func TestAlgorithm1IsUnsafe(t *testing.T) {
 	asUserWithoutShrinking(t)
-	for _, law := range []string{"runs/positive-definite", "runs/w-monotone", "faults/wrong-subgradient"} {
+	for _, law := range []string{"runs/positive-definite", "runs/w-monotone"} {
 		requireCaught(t, methodChecks(solvers.Algorithm1()), law)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
@@ -98,9 +99,45 @@ func nanEverywhere(t rapid.TB, method solvers.Method) {
 }
 
 func stationaryStart(t rapid.TB, method solvers.Method) {
-	for _, a := range []attempt{square(0), square(0, 0, 0), square(0).within(1)} {
+	const most = 20
+	for _, a := range []attempt{square(0), square(0, 0, 0), square(0).within(1), square(0, 0).within(5), square(0).within(most)} {
 		o := a.solve(t, method)
-		o.want(o.Status.Converged() && o.calls == 1, "convergence after one evaluation")
+		spent := o.Status == solvers.EvaluationLimit && o.calls < most
+		o.want(o.Status.Converged() && o.calls <= most || spent, "convergence within %d evaluations", most)
+	}
+}
+
+func claimAtX(t rapid.TB, method solvers.Method) {
+	for k := range 60 {
+		a := attempt{name: "x² − cos 12x", x0: []float64{0.51 + 0.05*float64(k)}, f: func(x, g []float64) float64 {
+			g[0] = 2*x[0] + 12*math.Sin(12*x[0])
+			return x[0]*x[0] - math.Cos(12*x[0])
+		}}
+		o, slope := a.within(300).solve(t, method), []float64{0}
+		a.f(o.X, slope)
+		o.want(!o.Status.Converged() || math.Abs(slope[0]) <= 0.5, "convergence only at the bottom of a valley, but f′(X) = %g", slope[0])
+	}
+}
+
+func earlyEnd(t rapid.TB, method solvers.Method) {
+	const noise = 1e-6
+	for budget := 2; budget <= 12; budget++ {
+		for _, a := range []attempt{absolute(-100), absolute(0.4, -0.1), kinked(3)} {
+			a.settings.ValueNoise = noise
+			o := a.within(budget).solve(t, method)
+			o.want(o.Status != solvers.EvaluationLimit || o.F <= o.lowest+2*max(noise, o.Noise), "F within twice the noise of the lowest value seen, %g", o.lowest)
+		}
+	}
+}
+
+func unwrittenSubgradient(t rapid.TB, method solvers.Method) {
+	for _, a := range []attempt{square(3), kinked(4)} {
+		o := a.altered("with g left zero", func(f float64, _, g []float64) float64 {
+			clear(g)
+			return f
+		}).within(2000).solve(t, method)
+		o.want(!o.Status.Converged() || o.calls == 1, "no convergence once a second value has been seen")
+		o.want(o.Status == solvers.EvaluationLimit || strings.Contains(o.Reason, "conformance.Oracle"), "a reason that names conformance.Oracle, not %q", o.Reason)
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // box is the bounds of a run, with n entries on each side.
@@ -112,3 +114,19 @@ func (b *box) unfold(g []float64, mirrored []int) {
 		g[i] = 0
 	}
 }
+
+// inward returns a step for variable i from x that stays in the box: the given one,
+// or its opposite, or else the longest that fits.
+func (b *box) inward(i int, x, step float64) float64 {
+	down, up := b.lower[i]-x, b.upper[i]-x
+	switch {
+	case down <= step && step <= up:
+		return step
+	case up > -down:
+		return min(math.Abs(step), up)
+	}
+	return max(-math.Abs(step), down)
+}
+
+// finite reports whether every variable is bounded on both sides.
+func (b *box) finite() bool { return b != nil && ieee.AllFinite(b.lower) && ieee.AllFinite(b.upper) }

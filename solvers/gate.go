@@ -35,9 +35,15 @@ type Gate struct {
 
 	// The lowest point with a usable subgradient, or else the start, as the oracle saw it.
 	best, bestSubgradient []float64
-	lowest, first         float64
+	lowest                float64
 	// singular is the lowest point of all, if its subgradient is not finite.
 	singular *Point
+
+	start             []float64
+	first, firstSlope float64 // f and ‖g‖ there
+	latest            float64 // the latest finite f
+	stageTolerance    float64 // of the latest stage, which is its method's own
+	audit             audit
 
 	pass    kernel.Pass
 	scratch []float64 // the oracle's own copy of x
@@ -45,8 +51,13 @@ type Gate struct {
 	square  float64
 }
 
-func newGate(ctx context.Context, oracle bundle.Oracle, x0 []float64, budget int) *Gate {
-	return &Gate{ctx: ctx, oracle: oracle, budget: budget, best: slices.Clone(x0), lowest: math.NaN()}
+// newGate returns the gate of a run from x0, which lies in the box.
+func newGate(ctx context.Context, oracle bundle.Oracle, x0 []float64, bounds *box, settings Settings) *Gate {
+	return &Gate{
+		ctx: ctx, oracle: oracle, budget: settings.MaxEvaluations, box: bounds,
+		start: slices.Clone(x0), best: slices.Clone(x0), lowest: math.NaN(),
+		audit: audit{valueNoise: settings.ValueNoise, subgradientNoise: settings.SubgradientNoise, tolerance: settings.Tolerance},
+	}
 }
 
 // Evaluations returns the number of oracle calls so far.
@@ -56,6 +67,9 @@ func (g *Gate) Evaluations() int { return g.evaluations }
 // error but [ErrNonFinite] the run is over, and the method returns that error;
 // [Minimize] turns a spent budget into a [Status].
 func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
+	if g.budget-g.evaluations == auditCost {
+		g.auditInTime()
+	}
 	if g.failure == nil {
 		g.failure = g.refusal(x, subgradient)
 	}
@@ -81,9 +95,7 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 		g.failure = fmt.Errorf("solvers: the oracle failed at evaluation %d: %w", g.evaluations, err)
 		return math.NaN(), g.failure
 	}
-	if g.evaluations == 1 {
-		g.first = f
-	}
+	g.sample(x, f, subgradient)
 	if g.box != nil {
 		g.held = g.held[:0]
 		for _, i := range g.box.fixed {
@@ -92,6 +104,12 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 		g.box.unfold(subgradient, g.mirrored)
 	}
 	usable := g.finiteSquare(subgradient) && ieee.Finite(f)
+	if g.evaluations == 1 {
+		g.first, g.firstSlope = f, math.Sqrt(g.square)
+	}
+	if usable {
+		g.latest, g.audit.steepest = f, max(g.audit.steepest, g.square)
+	}
 	g.remember(x, f, subgradient, usable)
 
 	switch {

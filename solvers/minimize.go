@@ -21,7 +21,8 @@ type Method interface {
 	//
 	// It returns the Status, or any error from the gate other than
 	// [ErrNonFinite]. X, F and Subgradient may hold its best estimate, an evaluated
-	// point, which counts under noise that was declared or that it reports in Noise.
+	// point. A claim of convergence is about that point, or else about the last one
+	// evaluated, and under noise, declared or reported in Noise, it is the result.
 	// It may give a Reason. [Minimize] fills in the rest of the Result.
 	Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
 }
@@ -45,7 +46,8 @@ type Settings struct {
 // Result is the outcome of a run.
 type Result struct {
 	// X is the lowest point evaluated. With ValueNoise declared, or Noise found, the
-	// lowest value is only the luckiest draw, and X is the method's best estimate instead.
+	// lowest value is only the luckiest draw, and X is the method's best estimate instead,
+	// unless the run ends early and the declared bound shows that estimate to be worse.
 	X []float64
 	F float64 // what the oracle returned at X
 	// Subgradient is what the oracle returned with F. It is nil if there was no
@@ -76,6 +78,10 @@ type Stationarity struct {
 // Reaching a limit or stalling is a [Status] with a nil error. Bad arguments, a
 // failed oracle or part and a cancelled context are errors, and the Result still
 // holds the best point found. A panic in the oracle reaches the caller.
+//
+// Any method's claim of convergence becomes [Stalled] if the run has seen a point
+// lower by more than the tolerance, or if the oracle's subgradients contradict its
+// values. Where the run casts doubt on them, up to 10 evaluations go into checking.
 func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Method, settings Settings) (Result, error) {
 	settings, err := settings.withDefaults()
 	bounds, badBounds := newBox(settings.Lower, settings.Upper, len(x0))
@@ -90,27 +96,20 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 		settings.Lower, settings.Upper = bounds.lower, bounds.upper
 		bounds.clip(start)
 	}
-	gate := newGate(ctx, oracle, start, settings.MaxEvaluations)
-	gate.box = bounds
+	gate := newGate(ctx, oracle, start, bounds, settings)
 	result, err := method.Run(gate, start, settings)
 
-	result.Evaluations = gate.evaluations
 	if gate.failure != nil {
 		err = gate.failure // even if the method ignored it
 	}
 	if err == nil && (result.Status <= Running || result.Status >= Canceled) {
 		err = fmt.Errorf("solvers: method %T returned the status %q with no error", method, result.Status)
 	}
-	if err != nil {
-		status := gate.statusOf(err)
-		if status != result.Status {
-			result.Status, result.Reason = status, ""
-		}
-		if !status.isError() {
-			err = nil
-		}
+	if result, err = gate.outcome(result, err); err == nil {
+		err = gate.review(&result)
+		result, err = gate.outcome(result, err)
 	}
-	gate.conclude(&result, settings, err)
+	gate.conclude(&result, err)
 	return result, err
 }
 

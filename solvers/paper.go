@@ -24,12 +24,14 @@ func Algorithm1() InexactLMBM {
 		Step:      steprule.Constant{},
 		Stop:      []StopRule{Stationary{OnlyW: true}},
 		Elements:  3,
+
+		KeepIterates: true,
 	}
 }
 
 // paperRecipe is what the paper's experiments set for both limited memory methods.
 func paperRecipe(n int) Recipe {
-	return Recipe{Metric: metric.LMBM{Reopen: math.Inf(1), NoDoubling: true}, Stop: paperStop(), Elements: paperElements(n)}
+	return Recipe{Metric: metric.LMBM{Reopen: math.Inf(1), NoDoubling: true}, Stop: paperStop(), Elements: paperElements(n), KeepIterates: true}
 }
 
 func paperStop() []StopRule { return []StopRule{Stationary{}, Stall{NoRestart: true}} }
@@ -46,5 +48,5 @@ func PaperLMBM(n int) LMBM { return LMBM(paperRecipe(n)) }
 // PaperProximalBundle returns [ProximalBundle] with min(n + 3, 100) elements and
 // no restarts, as in the paper's experiments.
 func PaperProximalBundle(n int) ProximalBundle {
-	return ProximalBundle{Stop: paperStop(), Elements: paperElements(n)}
+	return ProximalBundle{Stop: paperStop(), Elements: paperElements(n), KeepIterates: true}
 }

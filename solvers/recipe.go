@@ -23,6 +23,10 @@ type Recipe struct {
 	Step        steprule.Rule
 	Stop        []StopRule // asked in order, until one has something to say
 	Elements    int        // bundle elements stored, at least 3
+
+	// KeepIterates ends the run as [Stalled] where the stopping test holds but a
+	// lower point has been seen. By default the run restarts from that point.
+	KeepIterates bool
 }
 
 // Run implements [Method].
@@ -38,10 +42,24 @@ func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
 		return Result{}, err
 	}
 	l.begin(x0, f)
-	err = l.iterate()
-	result := l.result()
-	result.Subgradient = l.store.Centre().Subgradient
-	return stages.Finish(result, err)
+	for {
+		err = l.iterate()
+		if errors.Is(err, halt{Converged}) && !r.KeepIterates && stages.leading {
+			err = gate.challenge(l.F)
+		}
+		if err != nil {
+			result := l.result()
+			result.Subgradient = l.store.Centre().Subgradient
+			return stages.Finish(result, err)
+		}
+		// The parts start afresh, or a nonmonotone test could climb out again.
+		if l, err = stages.prepare(Stage{Recipe: r, Reason: "restart: a trial point is lower than the stationary centre"}); err != nil {
+			return Result{}, err
+		}
+		lowest := Point{X: x0, Subgradient: l.store.Trial().Subgradient}
+		gate.copyLowest(&lowest)
+		l.begin(lowest.X, lowest.F)
+	}
 }
 
 // or fills the zero fields of r from fallback.

@@ -38,6 +38,7 @@ type Stages struct {
 	settings Settings
 	pool     bundle.Pool
 	last     running
+	leading  bool // no other evaluations came before these stages
 }
 
 // running is the latest stage of a run, whichever loop it runs in.
@@ -73,7 +74,7 @@ type Stage struct {
 
 // NewStages starts a run with the gate and settings that Method.Run received.
 func NewStages(gate *Gate, settings Settings) *Stages {
-	return &Stages{gate: gate, settings: settings}
+	return &Stages{gate: gate, settings: settings, leading: gate.evaluations == 0}
 }
 
 // Run iterates from the evaluated point p until a stop rule ends the stage, and
@@ -124,6 +125,7 @@ func (s *Stages) prepare(stage Stage) (*loop, error) {
 	})
 	if err == nil {
 		l.Index, l.Event, l.units, s.last = index, stage.Reason, units, l
+		s.gate.stageTolerance = settings.Tolerance
 		if units != nil {
 			l.outside = l.Run.NewVector()
 		}
@@ -137,8 +139,14 @@ func (s *Stages) Finish(result Result, err error) (Result, error) {
 	if s.last == nil {
 		return result, err
 	}
-	if err != nil {
-		result.Status = s.gate.statusOf(err)
+	result, failure := s.gate.outcome(result, err)
+	if status := result.Status; failure == nil && s.leading {
+		// The observers are to hear the status that Minimize will give.
+		if failure = s.gate.review(&result); failure != nil {
+			result.Status, err = s.gate.statusOf(failure), failure
+		} else if err != nil && result.Status != status {
+			err = halt{result.Status}
+		}
 	}
 	result.Iterations = s.last.index() - 1
 	if failure := s.last.notifyEnd(result.Status); failure != nil && !result.Status.isError() {

@@ -8,8 +8,8 @@ type Status int
 const (
 	// Running means that there is no reason to stop yet. No Result has it.
 	Running Status = iota
-	// Converged means that the stopping test held at the last centre; under
-	// [Auto], that of the best stage.
+	// Converged means that the stopping test held at Result.X, or at a centre whose
+	// value is within the tolerance of Result.F.
 	Converged
 	// Stalled means that progress ceased, or that steps no longer change x.
 	Stalled

@@ -15,8 +15,8 @@ type Rule interface {
 type State interface {
 	// Combine is called after each null step, with the D that gave the step.
 	// Its weights must lie on the simplex and minimize φ over the elements that
-	// it returns, which include in.Trial and in.Aggregate. Only a [Reviser] may
-	// return no elements, and so leave the aggregate as it is.
+	// it returns, which include in.Trial and in.Aggregate. Only a [Reviser] or a
+	// [Selector] may return no elements, and so leave the aggregate as it is.
 	Combine(in Input) Combination
 }
 
@@ -28,12 +28,36 @@ type Reviser interface {
 	Revise(d *metric.Operator, elements []*bundle.Element) Combination
 }
 
-// Input is what a null step leaves to combine.
+// Selector is a State that chooses the aggregate before every direction, from
+// elements of its choice. It may add elements, and scale D. All stored elements are
+// kept measured at the current centre. [QP] finds the weights.
+type Selector interface {
+	State
+	// Select returns weights that minimize φ over the elements that it returns,
+	// for in.Metric as Select leaves it; see [metric.Operator.SetScale].
+	//
+	// So that null steps make progress, φ must be no more than over in.Aggregate and
+	// the newest element. After taking samples it need only include in.Centre.
+	Select(in Input) Combination
+}
+
+// Input is what there is to combine.
 type Input struct {
 	Metric    *metric.Operator
 	Centre    *bundle.Element // (ξ_m, 0)
-	Trial     *bundle.Element // (ξ_mod, β) of the null step
-	Aggregate *bundle.Element // (ξ̃, β̃) that gave the step
+	Trial     *bundle.Element // (ξ_mod, β) of the null step; nil in Select
+	Aggregate *bundle.Element // (ξ̃, β̃) that gave the step; in Select, the centre's after a serious step
+
+	// Elements are the stored ones, for Select only. The centre's is alone at the
+	// start and after a restart.
+	Elements []*bundle.Element
+	// Value is f̂, for Select only.
+	Value float64
+	// Sample, for Select only, evaluates at x + offset and stores the element, unless
+	// the answer is not finite or the point is x itself. It returns the stored elements,
+	// which replace every earlier list. An error ends the run once Select returns, and
+	// what Select returns is then ignored.
+	Sample func(offset []float64) ([]*bundle.Element, error)
 }
 
 // Combination is a list of elements with their weights λ. The slices may be

@@ -3,8 +3,9 @@ package bundle
 // admit moves the trial element into the store and provides the next one.
 func (s *Store) admit() {
 	e := s.trial
-	s.births++
-	e.birth = s.births
+	for _, old := range s.elements {
+		old.Age++
+	}
 	if len(s.elements) < s.capacity {
 		s.elements = append(s.elements, e)
 		s.trial = s.newElement()
@@ -35,7 +36,7 @@ func (s *Store) makeRoom() int {
 func (s *Store) oldest(eligible func(*Element) bool) int {
 	found := -1
 	for j, e := range s.elements {
-		if e != s.centre && eligible(e) && (found < 0 || e.birth < s.elements[found].birth) {
+		if e != s.centre && eligible(e) && (found < 0 || e.Age > s.elements[found].Age) {
 			found = j
 		}
 	}

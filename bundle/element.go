@@ -9,6 +9,7 @@ type Element struct {
 	Error       float64   // α = f(x) − f(y) − ξᵀ(x − y), the linearization error
 	Distance    float64   // σ ≥ ‖y − x‖; the root mean square in a combination
 	Derivative  float64   // dᵀξ for the current direction; set for a step rule
+	Age         int       // how many elements have entered the store since this one
 
 	// The locality rule's view, current for the elements that an aggregation or
 	// a direction is given.
@@ -22,7 +23,6 @@ type Element struct {
 	// whenever Slope does. Zero means unnamed.
 	ID uint64
 
-	birth  int       // order of entry into the store
 	weight float64   // its share of the aggregate, when the whole bundle is aggregated
 	merged bool      // it stands for several evaluations
 	offset []float64 // y − x, when every element is tilted anew

@@ -30,7 +30,6 @@ type Store struct {
 
 	concavity float64 // the largest among the elements
 	tilted    []float64
-	births    int
 	lastID    uint64
 
 	pass    kernel.Pass
@@ -82,7 +81,7 @@ func (s *Store) Place(step []float64, length, change float64) float64 {
 	s.pass.Dots(dots, s.rows, e.Subgradient)
 	s.pass.Run()
 	e.Norm, e.Error, e.Distance = math.Sqrt(dots[1]), dots[0]-change, length
-	e.spread, e.weight, e.merged = 0, 0, false
+	e.Age, e.spread, e.weight, e.merged = 0, 0, 0, false
 	s.measure(e)
 	return dots[0]
 }

@@ -33,7 +33,7 @@ func aggregationChecks(rule aggregation.Rule) []check {
 }
 
 // aggregate offers a rule the elements one by one, each as a trial with the one
-// before it as the aggregate. A reviser also gets all the elements so far.
+// before it as the aggregate. A reviser or a selector also gets all the elements so far.
 func (b Bundle) aggregate(rule aggregation.Rule, holds func(choice) error) error {
 	state, err := start(rule, runOf(len(b.D.Outer)))
 	if err != nil {
@@ -41,14 +41,24 @@ func (b Bundle) aggregate(rule aggregation.Rule, holds func(choice) error) error
 	}
 	reviser, revises := state.(aggregation.Reviser)
 	d, elements, tolerance := b.Operator(), b.Elements(), b.D.tolerance(0)
+	selector, selects := state.(aggregation.Selector)
+	if selects {
+		if err := b.askSelector(selector, aggregation.Input{Metric: d, Centre: elements[0], Aggregate: elements[0]}, elements[:1], holds); err != nil {
+			return fmt.Errorf("in Select, with the centre alone: %w", err)
+		}
+	}
 	for k := 1; k < len(elements); k++ {
 		in := aggregation.Input{Metric: d, Centre: elements[0], Aggregate: elements[k-1], Trial: elements[k]}
-		if c := state.Combine(in); len(c.Elements) > 0 || !revises {
-			if err := holds(nullChoice(c, in, b.D, tolerance)); err != nil {
+		if c := state.Combine(in); len(c.Elements) > 0 || !revises && !selects {
+			if err := holds(nullChoice(c, in, d, tolerance*d.Scale())); err != nil {
 				return fmt.Errorf("in Combine, with element %d as the trial and %d as the aggregate: %w", k, k-1, err)
 			}
 		}
-		if revises {
+		if selects {
+			if err := b.askSelector(selector, in, elements[:k+1], holds); err != nil {
+				return fmt.Errorf("in Select, with elements 0 to %d, and %d as the aggregate: %w", k, k-1, err)
+			}
+		} else if revises {
 			stored := elements[:k+1]
 			c := choice{reviser.Revise(d, stored), b.D, tolerance, stored, stored, elements[0]}
 			if err := holds(c); err != nil {

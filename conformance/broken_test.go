@@ -191,7 +191,7 @@ func brokenRuns() []brokenCase {
 }
 
 func allBroken() (cases []brokenCase) {
-	for _, group := range []func() []brokenCase{brokenMetrics, brokenParts, brokenOracles, brokenRuns, brokenFormulas, brokenStopRules, brokenGuesses} {
+	for _, group := range []func() []brokenCase{brokenMetrics, brokenParts, brokenOracles, brokenRuns, brokenFormulas, brokenStopRules, brokenGuesses, brokenSelectors} {
 		cases = append(cases, group()...)
 	}
 	return cases

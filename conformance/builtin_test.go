@@ -20,7 +20,7 @@ var (
 		metric.LMBM{}, metric.LBFGS{}, metric.LSR1{}, metric.Dense{}, metric.Diagonal{}, metric.Proximal{},
 		metric.LMBM{Pairs: 2, MaxPairs: 3, Scale: 100, Reopen: 10}, metric.Proximal{Weight: 2, Fixed: true},
 	}
-	aggregations = []aggregation.Rule{aggregation.TwoPoint{}, aggregation.ThreePoint{}, aggregation.Full{}}
+	aggregations = []aggregation.Rule{aggregation.TwoPoint{}, aggregation.ThreePoint{}, aggregation.Full{}, aggregation.Level{}, aggregation.Sampling{}}
 	localities   = []bundle.Locality{bundle.Tilted{}, bundle.SharedTilt{}, bundle.Classic{}}
 	directions   = []direction.Rule{direction.Corrected{}, direction.Plain{}, direction.Corrected{Correction: 0.1}}
 	stepRules    = []steprule.Rule{
@@ -35,6 +35,7 @@ var (
 	}
 	methods = []solvers.Method{
 		solvers.InexactLMBM{}, solvers.LMBM{}, solvers.ProximalBundle{}, solvers.InexactProximal{}, solvers.BFGS{}, solvers.Auto{},
+		solvers.GradientSampling{}, solvers.DoublyStabilized{},
 	}
 )
 

@@ -3,6 +3,7 @@ package conformance
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -65,14 +66,13 @@ func (l ledger) next(it *solvers.Iteration) ledger {
 	return next
 }
 
-// forgetMerged drops the forecasts that a compression may have overtaken: when an
-// element with a share in the aggregate leaves the store, it is merged into another.
-func (l ledger) forgetMerged(weighted []*bundle.Element, stored []*bundle.Element) {
-	if slices.ContainsFunc(weighted, func(e *bundle.Element) bool { _, was := l[e]; return was && !slices.Contains(stored, e) }) {
-		for _, e := range weighted {
-			delete(l, e)
-		}
-	}
+// forgetReplaced drops the forecasts that no longer apply. A sample may take the
+// place of an element, and one that leaves the store with a share in the aggregate
+// is merged into another.
+func (l ledger) forgetReplaced(weighted []*bundle.Element, it *solvers.Iteration) {
+	gone := func(e *bundle.Element) bool { return !slices.Contains(it.Elements, e) || e.Age < it.Samples }
+	merged := slices.ContainsFunc(weighted, func(e *bundle.Element) bool { _, was := l[e]; return was && gone(e) })
+	maps.DeleteFunc(l, func(e *bundle.Element, _ forecast) bool { return gone(e) || merged && slices.Contains(weighted, e) })
 }
 
 // weightedIn returns the elements that have a share in the aggregate of a whole bundle.
@@ -110,7 +110,7 @@ func (m *moment) ledger() ledger {
 	if m.last == nil {
 		return nil
 	}
-	m.last.ledger.forgetMerged(m.last.weighted, m.Elements)
+	m.last.ledger.forgetReplaced(m.last.weighted, m.Iteration)
 	return m.last.ledger
 }
 

@@ -82,6 +82,14 @@ func (g *gauge) read(d matrix, shift float64, seed []float64, nullSteps int) {
 	}
 }
 
+// rescale follows a change of the operator's scale, which multiplies the rounding
+// errors in D too, and is no growth of D itself.
+func (g *gauge) rescale(factor float64) {
+	for _, figure := range []*float64{&g.size, &g.largest, &g.noise, &g.inferred, &g.reference} {
+		*figure *= factor
+	}
+}
+
 // measure finds the size of D and the rounding in its products.
 func (g *gauge) measure(d matrix) {
 	g.size = 0

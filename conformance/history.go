@@ -174,7 +174,7 @@ func (p *player) step(m Move) *metric.Step {
 		}
 		p.aggregate = p.element(moved(old.Slope, weight, towards), max(old.Locality+weight*rise, 0))
 	}
-	step.NullSteps = p.nullSteps
+	step.NullSteps, step.Error = p.nullSteps, dot(s, trial)-step.Change
 	step.Aggregate = newElement(slices.Clone(p.aggregate.Slope), p.aggregate.Locality, p.aggregate.ID)
 	return step
 }

@@ -118,7 +118,11 @@ func (m *moment) eachChoice(holds func(choice) error) error {
 		if m.last != nil && !restarted(m.Iteration) {
 			d.shift += m.last.shift
 		}
-		if err := holds(choice{m.Revision, d, tolerance, m.Elements, m.Elements, m.Centre}); err != nil {
+		c := choice{m.Revision, d, tolerance, m.Elements, m.Elements, m.Centre}
+		if m.stage.selects {
+			c = m.selection(d)
+		}
+		if err := holds(c); err != nil {
 			return err
 		}
 	}
@@ -130,18 +134,20 @@ func (m *moment) eachChoice(holds func(choice) error) error {
 
 // expected returns the aggregate that the weights call for.
 func (m *moment) expected() mixture {
-	only := func(e *bundle.Element) mixture {
-		return mix(aggregation.Combination{Elements: []*bundle.Element{e}, Weights: []float64{1}})
-	}
 	switch {
 	case hasWeights(m.Revision):
 		return mix(m.Revision)
 	case m.NullSteps == 0:
-		return only(m.Centre)
+		return mix(alone(m.Centre))
 	case m.last != nil && m.last.next != nil:
 		return *m.last.next
 	}
-	return only(m.Aggregate) // The monitor did not see it being formed.
+	return mix(alone(m.Aggregate)) // The monitor did not see it being formed.
+}
+
+// alone gives one element all the weight.
+func alone(e *bundle.Element) aggregation.Combination {
+	return aggregation.Combination{Elements: []*bundle.Element{e}, Weights: []float64{1}}
 }
 
 // mass returns Σλ‖ξ_mod‖ over the elements of the aggregate.
@@ -175,14 +181,14 @@ func (m *moment) checkW() error {
 	return cmp.Or(h.checkPromise(), unless(math.Abs(m.Stationarity.W-w) <= slack, "w is given as %g, but ξ̃ᵀDξ̃ + 2β̃ = %g", m.Stationarity.W, w))
 }
 
-// checkMonotone lets w rise in three places: at the first null step, where the
-// correction starts, and at an event.
+// checkMonotone lets w rise at the first null step, where the correction starts, at
+// an event, and with a selector's samples or in proportion to its scale.
 func (m *moment) checkMonotone() error {
-	if !m.inNullRun() || m.Event != "" || m.last.shift == 0 && m.Metric.Shift() > 0 {
+	if !m.inNullRun() || m.Event != "" || m.Samples > 0 || m.last.shift == 0 && m.Metric.Shift() > 0 {
 		return nil
 	}
-	w, before, mass := m.Stationarity.W, m.last.w, m.mass()+m.last.mass
-	slack := m.gauge.tolerance()*mass*mass + rounding(len(m.Elements), math.Abs(before))
+	w, before, mass := m.Stationarity.W, m.last.w*m.growth(), m.mass()+m.last.mass
+	slack := m.gauge.tolerance()*max(m.last.scale/m.Metric.Scale(), 1)*mass*mass + rounding(len(m.Elements), math.Abs(before))
 	return unless(w <= before+slack, "w rose from %g to %g at null step %d; rounding explains %.2g", before, w, m.NullSteps, slack)
 }
 

@@ -32,19 +32,21 @@ type stage struct {
 	metric     *metric.Operator
 	gamma, rho float64
 	test       descent
+	selects    bool
 }
 
 // A record is what the laws need to know of the iteration before.
 type record struct {
-	x, step   []float64
-	f, trial  float64
-	verdict   steprule.Verdict
-	nullSteps int
-	w, shift  float64
-	mass      float64  // of the aggregate
-	next      *mixture // the aggregate that a null step chose
-	ledger    ledger
-	weighted  []*bundle.Element
+	x, step         []float64
+	f, trial        float64
+	verdict         steprule.Verdict
+	nullSteps       int
+	w, shift, scale float64
+	mass            float64  // of the aggregate
+	next            *mixture // the aggregate that a null step chose
+	aggregate       mixture  // that, or else this iteration's
+	ledger          ledger
+	weighted        []*bundle.Element
 }
 
 // Observe implements [solvers.Observer].
@@ -90,13 +92,21 @@ func (m *Monitor) follow(it *solvers.Iteration) error {
 			return err
 		}
 		test.move(it.F)
-		m.stage = stage{it.Recipe, it.Metric, gammaOf(it.Recipe.Locality), correctionOf(it.Recipe.Direction), test}
+		weigher, err := start(it.Recipe.Aggregation, run)
+		if err != nil {
+			return err
+		}
+		_, selects := weigher.(aggregation.Selector)
+		m.stage = stage{it.Recipe, it.Metric, gammaOf(it.Recipe.Locality), correctionOf(it.Recipe.Direction), test, selects}
 		m.gauge, m.last = gauge{}, nil
 	}
 	if restarted(it) {
 		m.gauge = gauge{}
 	}
 	if it.Status == solvers.Running {
+		if m.last != nil && it.Metric.Scale() != m.last.scale {
+			m.gauge.rescale(it.Metric.Scale() / m.last.scale)
+		}
 		m.gauge.read(it.Metric, it.Metric.Shift(), it.Aggregate.Slope, it.NullSteps)
 	}
 	return nil
@@ -109,13 +119,13 @@ func (m *Monitor) remember(now *moment) {
 	m.last = &record{
 		x: slices.Clone(now.X), step: slices.Clone(now.Step), f: now.F, trial: now.Trial.Value, verdict: now.Verdict,
 		nullSteps: now.NullSteps, w: now.Stationarity.W, shift: now.Metric.Shift(), mass: now.mass(),
-		ledger: now.ledger().next(now.Iteration), weighted: weightedIn(now.Iteration),
+		scale: now.Metric.Scale(), aggregate: mix(alone(now.Aggregate)), ledger: now.ledger().next(now.Iteration), weighted: weightedIn(now.Iteration),
 	}
 	if now.Verdict == steprule.Serious {
 		m.stage.test.move(now.Trial.Value)
 	} else if hasWeights(now.Combination) {
 		next := mix(now.Combination)
-		m.last.next = &next
+		m.last.next, m.last.aggregate = &next, next
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/direction"
 	"github.com/bundlekit/bundlekit/metric"
@@ -48,6 +49,7 @@ func refusesEachField[Part any](t *testing.T, parts []Part, method func(Part) so
 func TestEveryBuiltInParameterIsChecked(t *testing.T) {
 	refusesEachField(t, localities, func(p bundle.Locality) solvers.Method { return solvers.Recipe{Locality: p} })
 	refusesEachField(t, metrics, func(p metric.Metric) solvers.Method { return solvers.Recipe{Metric: p} })
+	refusesEachField(t, aggregations, func(p aggregation.Rule) solvers.Method { return solvers.Recipe{Aggregation: p} })
 	refusesEachField(t, directions, func(p direction.Rule) solvers.Method { return solvers.Recipe{Direction: p} })
 	refusesEachField(t, stepRules, func(p steprule.Rule) solvers.Method { return solvers.Recipe{Step: p} })
 	refusesEachField(t, methods, func(m solvers.Method) solvers.Method { return m })

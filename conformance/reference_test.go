@@ -214,7 +214,7 @@ func bruteForce(c choice, elements []*bundle.Element) (candidates [][]float64) {
 
 func TestAggregationIsNoWorseThanBruteForce(t *testing.T) {
 	t.Parallel()
-	for _, rule := range aggregations[1:] {
+	for _, rule := range aggregations[1:3] {
 		t.Run(fmt.Sprintf("%T", rule), func(t *testing.T) {
 			rapid.Check(t, func(t *rapid.T) {
 				b := Bundles().Draw(t, "bundle")

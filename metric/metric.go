@@ -24,7 +24,8 @@ type State interface {
 }
 
 // Step is one serious or null step, as a metric sees it. It and its vectors are
-// read-only, and valid during the call.
+// read-only, and valid during the call. An [Operator]'s scale shows only as a factor
+// of T, so that d is always made from the metric's own D.
 type Step struct {
 	S []float64 // s = y − x = t·d
 	U []float64 // u = ξ_mod − ξ_m
@@ -42,6 +43,7 @@ type Step struct {
 	PredictedDescent float64 // w, or v in a proximal bundle method
 	Change           float64 // f(y) − f(x)
 	Locality         float64 // β of the new element
+	Error            float64 // its α = f(x) − f(y) + sᵀξ at the old centre, negative only where f is not convex
 
 	// Aggregate is (ξ̃, β̃) after the step.
 	Aggregate *bundle.Element

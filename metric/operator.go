@@ -1,20 +1,23 @@
 package metric
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
-// Operator is a metric as other parts use it: the matrix D + Shift·I, with the
+// Operator is a metric as other parts use it: the matrix Scale·D + Shift·I, with the
 // fast paths of its State where there are any and plain Apply where not.
 type Operator struct {
 	state State
 	fast  Fast
 	run   bundle.Run
 
-	shift   float64
-	version int
-	updated bool // the latest version came from Update
+	scale, shift float64
+	version      int  // apart from the scale
+	scalings     int  // changes of the scale
+	updated      bool // the latest version came from Update
 
 	pass    kernel.Pass
 	product []float64
@@ -25,13 +28,13 @@ type Operator struct {
 // NewOperator wraps the state of a metric.
 func NewOperator(state State, run bundle.Run) *Operator {
 	fast, _ := state.(Fast)
-	return &Operator{state: state, fast: fast, run: run}
+	return &Operator{state: state, fast: fast, run: run, scale: 1}
 }
 
-// Reset resets the state and removes the shift.
+// Reset resets the state and removes the scale and the shift.
 func (o *Operator) Reset(subgradient []float64) {
 	o.state.Reset(subgradient)
-	o.shift = 0
+	o.scale, o.shift = 1, 0
 	o.version++
 	o.updated = false
 }
@@ -55,17 +58,34 @@ func (o *Operator) SetShift(shift float64) {
 	}
 }
 
+// Scale returns the factor of D.
+func (o *Operator) Scale() float64 { return o.scale }
+
+// SetScale is how an aggregation's Select lengthens or shortens the direction. The
+// scale must be positive and finite, and stays until the next call or restart.
+func (o *Operator) SetScale(scale float64) {
+	if scale != o.scale {
+		o.scale = scale
+		o.scalings++
+	}
+}
+
 // Version returns a number that changes whenever the matrix may have.
-func (o *Operator) Version() int { return o.version }
+func (o *Operator) Version() int {
+	if o.scale != 1 {
+		return -1 - o.version - o.scalings
+	}
+	return o.version
+}
 
 // ChangeSince describes how the matrix differs from an earlier version, or
 // returns false if that is not known.
 func (o *Operator) ChangeSince(version int) (Change, bool) {
-	if version == o.version {
+	if version == o.Version() {
 		return Change{Scale: 1}, true
 	}
 	tracked, ok := o.state.(Tracked)
-	if !ok || !o.updated || version != o.version-1 {
+	if !ok || !o.updated || o.scale != 1 || version != o.version-1 {
 		return Change{}, false
 	}
 	change, ok := tracked.LastChange()
@@ -75,6 +95,9 @@ func (o *Operator) ChangeSince(version int) (Change, bool) {
 // Apply sets dst to the matrix times v. The two must not overlap.
 func (o *Operator) Apply(dst, v []float64) {
 	o.state.Apply(dst, v)
+	if o.scale != 1 {
+		floats.Scale(o.scale, dst)
+	}
 	if o.shift != 0 {
 		kernel.Axpy(dst, o.shift, v)
 	}
@@ -83,9 +106,9 @@ func (o *Operator) Apply(dst, v []float64) {
 // Product sets dst to scale times the matrix times e.Slope, and returns
 // dstᵀe.Slope.
 func (o *Operator) Product(dst []float64, scale float64, e *bundle.Element) float64 {
-	remaining := scale
+	remaining := scale * o.scale
 	if o.fast != nil {
-		dot := o.fast.Product(dst, scale, e)
+		dot := o.fast.Product(dst, remaining, e)
 		if o.shift == 0 {
 			return dot
 		}
@@ -117,6 +140,9 @@ func (o *Operator) Gram(dst []float64, elements []*bundle.Element) {
 		return
 	}
 	o.fast.Gram(dst, elements)
+	if o.scale != 1 {
+		floats.Scale(o.scale, dst[:k*k])
+	}
 	if o.shift != 0 {
 		o.dots = resize(o.dots, k*k)
 		o.pass.Dots(o.dots, o.rows, o.rows...)

@@ -63,6 +63,8 @@ func TestFastPathsAndTrackedChangesAgreeWithApply(t *testing.T) {
 					fast.Reset(axis(n, 0, 2))
 					fast.SetShift(float64(k % 3))
 					fallback.SetShift(fast.Shift())
+					fast.SetScale(float64(1 + k/20%2))
+					fallback.SetScale(fast.Scale())
 					nullSteps = 0
 				}
 				nullSteps = (nullSteps + 1) * random.IntN(2)
@@ -97,12 +99,14 @@ func TestChangeIsKnownOverOneUpdateOnly(t *testing.T) {
 		do    func(*metric.Operator)
 		known bool
 	}{
-		"nothing":        {func(*metric.Operator) {}, true},
-		"the same shift": {func(d *metric.Operator) { d.SetShift(0) }, true},
-		"an update":      {func(d *metric.Operator) { d.Update(step) }, true},
-		"two updates":    {func(d *metric.Operator) { d.Update(step); d.Update(step) }, false},
-		"a shift":        {func(d *metric.Operator) { d.SetShift(1) }, false},
-		"a reset":        {func(d *metric.Operator) { d.Reset(step.U) }, false},
+		"a scale":         {func(d *metric.Operator) { d.SetScale(2) }, false},
+		"a scale, undone": {func(d *metric.Operator) { d.SetScale(2); d.SetScale(1) }, true},
+		"nothing":         {func(*metric.Operator) {}, true},
+		"the same shift":  {func(d *metric.Operator) { d.SetShift(0) }, true},
+		"an update":       {func(d *metric.Operator) { d.Update(step) }, true},
+		"two updates":     {func(d *metric.Operator) { d.Update(step); d.Update(step) }, false},
+		"a shift":         {func(d *metric.Operator) { d.SetShift(1) }, false},
+		"a reset":         {func(d *metric.Operator) { d.Reset(step.U) }, false},
 	} {
 		d := metric.NewOperator(start(t, metric.Dense{}, 2), bundle.Run{Dim: 2})
 		d.Update(step)

@@ -34,6 +34,7 @@ func TestKiwielWeight(t *testing.T) {
 		{"and so does a third", times(3, serious(0.75, 1)), 0.25},
 		{"but not after a null step", []metric.Step{serious(0.75, 1), far, serious(0.75, 1)}, 1},
 		{"nor for a shortened step", times(9, serious(0.75, 0.5)), 1},
+		{"a longer step divides the proposal by t", times(2, serious(0.75, 2)), 0.25},
 		{"u shrinks by at most 10", times(2, serious(1, 1)), 0.1},
 		{"and stops at its floor", times(30, serious(1, 1)), 1e-10},
 		{"four modest steps change nothing", times(4, serious(0.4, 1)), 1},

@@ -44,8 +44,10 @@ type Iteration struct {
 	Stationarity Stationarity
 
 	// Revision holds the weights that made Aggregate just now, if the
-	// aggregation is an [aggregation.Reviser].
+	// aggregation is an [aggregation.Reviser] or an [aggregation.Selector].
 	Revision aggregation.Combination
+	// Samples is how many samples the selector asked for to make them.
+	Samples int
 
 	Direction        []float64 // d
 	Length           float64   // ‖d‖

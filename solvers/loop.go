@@ -79,6 +79,9 @@ func (l *loop) findDirection() error {
 // revise lets an aggregation over the whole bundle choose ξ̃ for the current D.
 func (l *loop) revise() error {
 	l.Elements = l.store.Elements()
+	if l.selector != nil {
+		return l.selectAggregate()
+	}
 	if l.reviser != nil {
 		l.Revision = l.reviser.Revise(l.Metric, l.Elements)
 		if err := l.checkWeights(l.Revision); err != nil {
@@ -106,7 +109,7 @@ func (l *loop) weighNullStep() error {
 	l.Combination = l.aggregation.Combine(aggregation.Input{
 		Metric: l.Metric, Centre: l.Centre, Trial: l.Element, Aggregate: l.Aggregate,
 	})
-	if l.reviser != nil && len(l.Combination.Elements) == 0 {
+	if l.weighsWhole() && len(l.Combination.Elements) == 0 {
 		return nil
 	}
 	return l.checkWeights(l.Combination)

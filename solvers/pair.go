@@ -19,7 +19,10 @@ func (l *loop) formPair() {
 	l.pass.Run()
 	p.SS, p.SU, p.UU = e.Distance*e.Distance, l.dots[0], l.dots[1]
 	p.T, p.Slope, p.Shift, p.PredictedDescent = l.Trial.T, l.Slope, l.Metric.Shift(), l.PredictedDescent
-	p.Change, p.Locality = l.Trial.Value-l.F, e.Locality
+	if scale := l.Metric.Scale(); scale != 1 {
+		p.T, p.Slope, p.Shift, p.PredictedDescent = p.T*scale, p.Slope/scale, p.Shift/scale, p.PredictedDescent/scale
+	}
+	p.Change, p.Locality, p.Error = l.Trial.Value-l.F, e.Locality, e.Error
 	p.From, p.To, p.Sources, p.Weights = l.Centre.ID, e.ID, p.Sources[:0], l.Combination.Weights
 	for _, source := range l.Combination.Elements {
 		p.Sources = append(p.Sources, source.ID)

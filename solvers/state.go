@@ -17,6 +17,7 @@ type loop struct {
 	Iteration
 	parts
 	reviser   aggregation.Reviser // the aggregation, if it is one
+	selector  *selection          // likewise
 	reporters []bundle.Reporter
 	observers []Observer
 
@@ -48,8 +49,9 @@ func newLoop(recipe Recipe, gate *Gate, observers []Observer, run bundle.Run) (*
 	}
 	l := &loop{parts: p, gate: gate, observers: observers, point: run.NewVector()}
 	l.reviser, _ = p.aggregation.(aggregation.Reviser)
+	l.selector = l.newSelection()
 	l.reporters = reporter(reporter(reporter(reporter(nil, p.metric), p.direction), p.aggregation), p.step)
-	l.store = bundle.NewStore(run, recipe.Locality, recipe.Elements, l.reviser != nil)
+	l.store = bundle.NewStore(run, recipe.Locality, recipe.Elements, l.weighsWhole())
 	l.Iteration = Iteration{
 		Index: 1, Recipe: &recipe, Run: run, Metric: metric.NewOperator(p.metric, run),
 		X: run.NewVector(), Direction: run.NewVector(), Step: run.NewVector(),
@@ -58,6 +60,9 @@ func newLoop(recipe Recipe, gate *Gate, observers []Observer, run bundle.Run) (*
 	l.pair.U = run.NewVector()
 	return l, nil
 }
+
+// weighsWhole reports whether the aggregation may use any stored element.
+func (l *loop) weighsWhole() bool { return l.reviser != nil || l.selector != nil }
 
 // reporter appends state to list if it has columns to report.
 func reporter[State comparable](list []bundle.Reporter, state State) []bundle.Reporter {

@@ -81,7 +81,7 @@ func (v *view) convert(e *bundle.Element) *bundle.Element {
 	if c.ID == 0 || c.ID != e.ID || e == l.Element {
 		c.Norm = floats.Norm(l.units.over(c.Subgradient, e.Subgradient), 2)
 		c.Slope, c.SlopeNorm, c.ID = c.Subgradient, c.Norm, e.ID
-		if current := l.reviser != nil || e == l.Aggregate || e == l.Element; current && e.Tilt > 0 && e.Slope != nil {
+		if current := l.weighsWhole() || e == l.Aggregate || e == l.Element; current && e.Tilt > 0 && e.Slope != nil {
 			if c.tilted == nil {
 				c.tilted = l.Run.NewVector()
 			}
@@ -89,7 +89,7 @@ func (v *view) convert(e *bundle.Element) *bundle.Element {
 			c.SlopeNorm = floats.Norm(c.Slope, 2)
 		}
 	}
-	c.Error, c.Derivative, c.Locality = e.Error, e.Derivative, e.Locality
+	c.Error, c.Derivative, c.Locality, c.Age = e.Error, e.Derivative, e.Locality, e.Age
 	c.Distance, c.Tilt = e.Distance*v.largest, e.Tilt/v.largest/v.largest
 	return &c.Element
 }

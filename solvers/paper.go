@@ -42,8 +42,14 @@ func paperStop() []StopRule { return []StopRule{Stationary{}, Stall{NoRestart: t
 // stays.
 func PaperInexactLMBM(n int) InexactLMBM { return InexactLMBM(paperRecipe(n)) }
 
-// PaperLMBM returns [LMBM] with the same settings as [PaperInexactLMBM].
-func PaperLMBM(n int) LMBM { return LMBM(paperRecipe(n)) }
+// PaperLMBM returns [LMBM] with the same settings as [PaperInexactLMBM], and the
+// original's line search: rather than take a second null step in a row at a higher
+// value, it looks for descent in up to 200 more trials.
+func PaperLMBM(n int) LMBM {
+	m := LMBM(paperRecipe(n))
+	m.Step = steprule.LineSearch{Test: steprule.Descent{Fraction: 1e-4}, Retries: 200}
+	return m
+}
 
 // PaperProximalBundle returns [ProximalBundle] with min(n + 3, 100) elements and
 // no restarts, as in the paper's experiments.

@@ -1,0 +1,27 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/bundlekit/bundlekit/conformance"
+	"github.com/bundlekit/bundlekit/solvers"
+	"github.com/bundlekit/bundlekit/solvers/problems"
+)
+
+func TestLastFive(t *testing.T)  { conformance.Aggregation(t, LastFive{}) }
+func TestSplitting(t *testing.T) { conformance.Metric(t, Splitting{}) }
+
+func TestIdeasSolveNonconvexProblems(t *testing.T) {
+	for _, method := range []solvers.InexactLMBM{{Aggregation: LastFive{}}, {Metric: Splitting{}}} {
+		for _, name := range []string{"mifflin2", "crescent1", "ferrier2"} {
+			p, err := problems.New(name, 10)
+			if err != nil {
+				t.Fatal(err)
+			}
+			result, err := solvers.Minimize(t.Context(), p.Oracle, p.Start, method, solvers.Settings{})
+			if excess := p.RelativeError(result.F); err != nil || excess > 1e-3 {
+				t.Errorf("%+v ends %g above the minimum of %s, with the error %v", method, excess, name, err)
+			}
+		}
+	}
+}

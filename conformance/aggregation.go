@@ -60,7 +60,7 @@ func (b Bundle) aggregate(rule aggregation.Rule, holds func(choice) error) error
 			}
 		} else if revises {
 			stored := elements[:k+1]
-			c := choice{reviser.Revise(d, stored), b.D, tolerance, stored, stored, elements[0]}
+			c := choice{Combination: reviser.Revise(d, stored), d: b.D, tolerance: tolerance, offered: stored, required: stored, previous: elements[0]}
 			if err := holds(c); err != nil {
 				return fmt.Errorf("in Revise, with elements 0 to %d: %w", k, err)
 			}
@@ -78,11 +78,15 @@ type choice struct {
 	offered  []*bundle.Element // what it may use
 	required []*bundle.Element // what it must consider
 	previous *bundle.Element   // the aggregate whose φ is w
+
+	// Under bounds: the length of what ν has cancelled in the slopes, and the duality
+	// gap at which the loop may stop its search for ν.
+	cancelled, gap float64
 }
 
 func nullChoice(c aggregation.Combination, in aggregation.Input, d matrix, tolerance float64) choice {
 	offered := []*bundle.Element{in.Trial, in.Aggregate, in.Centre}
-	return choice{c, d, tolerance, offered, offered[:2], in.Aggregate}
+	return choice{Combination: c, d: d, tolerance: tolerance, offered: offered, required: offered[:2], previous: in.Aggregate}
 }
 
 // A mixture is a combination of elements, formed by the kit.
@@ -134,7 +138,8 @@ func (c choice) checkSimplex() error {
 
 // slack bounds the rounding error in φ at a point of the given mass and locality.
 func (c choice) slack(mass, locality float64) float64 {
-	return c.tolerance*mass*mass + rounding(len(c.Weights), locality)
+	mass += c.cancelled
+	return c.tolerance*mass*mass + rounding(len(c.Weights), locality) + 2*c.gap
 }
 
 // checkOptimal looks along the segment from λ to each vertex. φ is convex, so λ

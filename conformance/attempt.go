@@ -41,6 +41,7 @@ type outcome struct {
 	visits    []visit
 	nonFinite bool // some answer was not finite
 	dirty     bool // some g arrived with a nonzero entry
+	escaped   bool // some x lay outside the bounds
 }
 
 // A visit is one evaluation: x, f and ‖g‖.
@@ -69,6 +70,7 @@ func (a attempt) run(t rapid.TB, method solvers.Method) *outcome {
 			}
 		}
 		point := slices.Clone(x)
+		o.escaped = o.escaped || !inBox(x, a.settings.Lower, a.settings.Upper, 0)
 		f := a.f(x, g)
 		o.visits = append(o.visits, visit{point, f, norm(g)})
 		if ieee.Finite(f) {
@@ -133,6 +135,7 @@ func (o *outcome) unsound() error {
 		unless(o.calls <= budget, "%d oracle calls exceed the budget of %d", o.calls, budget),
 		unless(o.calls == o.Evaluations, "Evaluations is %d after %d oracle calls", o.Evaluations, o.calls),
 		unless(!o.dirty, "g did not arrive zeroed"),
+		unless(!o.escaped, "the oracle was called outside the bounds"),
 		unless(ieee.AllFinite(o.X) && ieee.Finite(o.F), "X or F is not finite"),
 		unless(slices.ContainsFunc(o.visits, func(v visit) bool { return v.f == o.F && slices.Equal(v.x, o.X) }),
 			"F is not what the oracle returned at X"),

@@ -95,6 +95,7 @@ func brokenMinimizers() map[string]minimizer {
 			c.method = solvers.InexactLMBM{KeepIterates: true}
 			return renaming(solvers.Stalled, solvers.Converged)(c)
 		},
+		"bounds":          before(func(c *call) { c.settings.Upper = nil }),
 		"early-end":       before(func(c *call) { c.settings.ValueNoise *= 1e9 }),
 		"every-budget":    before(func(c *call) { c.settings.MaxEvaluations++ }),
 		"cancellation":    before(func(c *call) { c.ctx = context.WithoutCancel(c.ctx) }),

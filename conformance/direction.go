@@ -111,6 +111,7 @@ type heading struct {
 	d         *metric.Operator
 	tolerance float64 // of d
 	aggregate *bundle.Element
+	cancelled float64 // ‖ν‖, which has gone into the aggregate
 	rho       float64
 	held      float64 // the shift that must still be in use, or 0
 }
@@ -118,12 +119,14 @@ type heading struct {
 // w returns ξ̃ᵀDξ̃ + 2β̃ and a bound on its rounding error.
 func (h heading) w() (w, slack float64) {
 	a := h.aggregate
-	return dot(a.Slope, times(h.d, a.Slope)) + 2*a.Locality, h.tolerance*dot(a.Slope, a.Slope) + rounding(2, a.Locality)
+	return dot(a.Slope, times(h.d, a.Slope)) + 2*a.Locality, h.tolerance*h.mass()*h.mass() + rounding(2, a.Locality)
 }
+
+func (h heading) mass() float64 { return norm(h.aggregate.Slope) + h.cancelled }
 
 func (h heading) checkFormula() error {
 	want := scaled(-1, times(h.d, h.aggregate.Slope))
-	if distance(h.direction, want) <= h.tolerance*norm(h.aggregate.Slope) {
+	if distance(h.direction, want) <= h.tolerance*h.mass() {
 		return nil
 	}
 	return fmt.Errorf("d = %s, but −Dξ̃ = %s", abridge(h.direction), abridge(want))

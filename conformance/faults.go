@@ -28,6 +28,7 @@ var methodFaults = []fault[solvers.Method]{
 	{"claim-at-x", "converged is about X, even where a trial point has fallen into a lower valley", claimAtX},
 	{"early-end", "under declared noise, an early end returns a point that the noise cannot tell from the lowest", earlyEnd},
 	{"unwritten-subgradient", "an oracle that never writes g gets a reason that names conformance.Oracle", unwrittenSubgradient},
+	{"bounds", "a minimum on the bounds is found from outside them, and the oracle is never called there", withBounds},
 	{"every-budget", "oracle calls stay within the budget and are counted, and F is the value at X", everyBudget},
 	{"oracle-overwrites-x", "an oracle that overwrites x changes nothing", oracleOverwritesX},
 	{"oracle-reuses-buffer", "an oracle that fills g from one buffer changes nothing", oracleReusesBuffer},

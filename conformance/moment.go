@@ -38,6 +38,7 @@ var monitorRules = []struct {
 	{belowW, func(m *moment) error { return m.eachChoice(choice.checkBelowW) }},
 	{optimalWeights, func(m *moment) error { return m.eachChoice(choice.checkOptimal) }},
 	{convexCombination, (*moment).checkCombination},
+	{normalCone, (*moment).checkNormal},
 	{directionFormula, func(m *moment) error { return m.heading().checkFormula() }},
 	{predictedDescent, (*moment).checkW},
 	{correctionFloor, func(m *moment) error { return m.heading().checkFloor() }},
@@ -118,18 +119,18 @@ func (m *moment) eachChoice(holds func(choice) error) error {
 		if m.last != nil && !restarted(m.Iteration) {
 			d.shift += m.last.shift
 		}
-		c := choice{m.Revision, d, tolerance, m.Elements, m.Elements, m.Centre}
+		c := choice{Combination: m.Revision, d: d, tolerance: tolerance, offered: m.Elements, required: m.Elements, previous: m.Centre}
 		if m.stage.selects {
 			c = m.selection(d)
 		}
-		if err := holds(c); err != nil {
+		if err := holds(m.liftRevision(c)); err != nil {
 			return err
 		}
 	}
 	if !hasWeights(m.Combination) {
 		return nil
 	}
-	return holds(nullChoice(m.Combination, aggregation.Input{Centre: m.Centre, Trial: m.Element, Aggregate: m.Aggregate}, m.Metric, tolerance))
+	return holds(m.liftNull(nullChoice(m.Combination, aggregation.Input{Centre: m.Centre, Trial: m.Element, Aggregate: m.Aggregate}, m.Metric, tolerance)))
 }
 
 // expected returns the aggregate that the weights call for.
@@ -150,8 +151,8 @@ func alone(e *bundle.Element) aggregation.Combination {
 	return aggregation.Combination{Elements: []*bundle.Element{e}, Weights: []float64{1}}
 }
 
-// mass returns Σλ‖ξ_mod‖ over the elements of the aggregate.
-func (m *moment) mass() float64 { return m.expected().mass }
+// mass returns Σλ‖ξ_mod‖ over the elements of the aggregate, plus ‖ν‖.
+func (m *moment) mass() float64 { return m.expected().mass + norm(m.Normal) }
 
 func (m *moment) checkCombination() error {
 	want, a, terms := m.expected(), m.Aggregate, max(len(m.Revision.Weights), 3)
@@ -167,7 +168,7 @@ func (m *moment) checkCombination() error {
 func (m *moment) heading() heading {
 	h := heading{
 		direction: m.Direction, promised: m.PredictedDescent,
-		d: m.Metric, tolerance: m.gauge.tolerance(), aggregate: m.Aggregate, rho: m.stage.rho,
+		d: m.Metric, tolerance: m.gauge.tolerance(), aggregate: m.lift(m.Aggregate, m.Normal), cancelled: norm(m.Normal), rho: m.stage.rho,
 	}
 	if m.inNullRun() {
 		h.held = m.last.shift

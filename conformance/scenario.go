@@ -18,12 +18,16 @@ type Scenario struct {
 }
 
 // Scenarios generates runs of up to 300 evaluations on [Functions]. Half are
-// noisy, which brings long runs of null steps, and half of those declare it.
+// noisy, which brings long runs of null steps, and half of those declare it. A
+// quarter have bounds, which may fix variables and leave the start outside.
 func Scenarios() *rapid.Generator[Scenario] {
 	return rapid.Custom(func(t *rapid.T) Scenario {
 		s := Scenario{Function: Functions().Draw(t, "function")}
 		s.Settings.MaxEvaluations = pick(t, "budget", 10, 30, 30, 80, 80, 80, 300)
 		s.Settings.Tolerance = s.Function.Height * pick(t, "tolerance", 1e-5, 1e-12)
+		if sometimes(t, "bounded") {
+			s.Settings.Lower, s.Settings.Upper = drawBox(t, len(s.Function.Start), s.Function.Width)
+		}
 		if rapid.Bool().Draw(t, "noisy") {
 			level := s.Function.Height * pick(t, "level", 1e-2, 1, 1e-6)
 			value, subgradient := noise.N1{Level: level}, noise.N3{Level: level / s.Function.Width}

@@ -45,7 +45,10 @@ func (b Bundle) askSelector(s aggregation.Selector, in aggregation.Input, stored
 	case !(scale > 0) || !ieee.Finite(scale):
 		return fmt.Errorf("the scale of D is %g", scale)
 	}
-	c := choice{selection, in.Metric, b.D.tolerance(0) * scale, offered, []*bundle.Element{in.Aggregate, stored[k]}, in.Aggregate}
+	c := choice{
+		Combination: selection, d: in.Metric, tolerance: b.D.tolerance(0) * scale,
+		offered: offered, required: []*bundle.Element{in.Aggregate, stored[k]}, previous: in.Aggregate,
+	}
 	if samples > 0 {
 		c.required, c.previous = stored[:1], stored[0]
 	}
@@ -54,7 +57,10 @@ func (b Bundle) askSelector(s aggregation.Selector, in aggregation.Input, stored
 
 // selection returns what a selector's weights are to be judged against.
 func (m *moment) selection(d matrix) choice {
-	c := choice{m.Revision, d, m.gauge.tolerance(), m.Revision.Elements, []*bundle.Element{m.Centre}, m.Centre}
+	c := choice{
+		Combination: m.Revision, d: d, tolerance: m.gauge.tolerance(),
+		offered: m.Revision.Elements, required: []*bundle.Element{m.Centre}, previous: m.Centre,
+	}
 	if m.Samples > 0 || m.NullSteps == 0 || m.last == nil {
 		return c
 	}

@@ -47,6 +47,9 @@ type denseState struct {
 	changed   bool      // it was made by the latest step
 	du, extra []float64
 
+	box      denseBox
+	reshaped bool // the latest step cut variables loose
+
 	pass                    kernel.Pass
 	rows, products, scratch [][]float64
 }
@@ -55,6 +58,7 @@ func (m *denseState) Reset([]float64) {
 	m.matrix.SetIdentity(m.scale)
 	m.images.keep()
 	clear(m.a)
+	clear(m.box.coupled)
 }
 
 func (m *denseState) Apply(dst, v []float64) {
@@ -94,6 +98,10 @@ func (m *denseState) Gram(dst []float64, elements []*bundle.Element) {
 }
 
 func (m *denseState) Update(step *Step) {
+	if m.reshaped = step.Serious() && m.cutLoose(step); m.reshaped {
+		m.images.keep()
+	}
+
 	// Under the ϱ correction the skip test speaks of another matrix than D.
 	m.changed = step.Curved() && (step.Serious() || step.Shift == 0 && m.clearsSkipTest(step))
 
@@ -167,14 +175,15 @@ func (m *denseState) correct(step *Step) bool {
 	m.pass.Run()
 	m.matrix.Update(m.a, m.b)
 	m.images.update(m.a, m.b)
+	m.box.couple(m.a, m.b)
 	return true
 }
 
 func (m *denseState) LastChange() (Change, bool) {
 	if !m.changed {
-		return Change{Scale: 1}, true
+		return Change{Scale: 1}, !m.reshaped
 	}
-	return Change{Scale: 1, A: m.a, B: m.b}, true
+	return Change{Scale: 1, A: m.a, B: m.b}, !m.reshaped
 }
 
 func (m *denseState) Report(columns []bundle.Column) []bundle.Column {

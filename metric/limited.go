@@ -30,6 +30,8 @@ type limited struct {
 	aggregate   projection // of the element aggregateID, on the form's slots
 	aggregateID uint64
 	p, q, c     projection
+
+	box lowRank
 }
 
 func newLimited(run bundle.Run, memory, most int, scale float64) *limited {

@@ -10,6 +10,8 @@ import (
 type pairs struct {
 	s, u       [][]float64
 	ss, su, uu [][]float64 // su[i][j] = s_iᵀu_j
+	ids        []uint64    // name the contents of the slots
+	count      uint64      // of pairs put so far
 
 	pass kernel.Pass
 	rows [][]float64
@@ -41,7 +43,7 @@ func (p projection) unpack(dots []float64, slots []int) {
 
 func newPairs(run bundle.Run, slots int) *pairs {
 	p := &pairs{
-		ss: square(slots), su: square(slots), uu: square(slots),
+		ss: square(slots), su: square(slots), uu: square(slots), ids: make([]uint64, slots),
 		rows: make([][]float64, 0, 2*slots+3),
 		dots: make([]float64, 3*(2*slots+3)),
 		coef: make([]float64, 0, 2*slots+1),
@@ -71,6 +73,8 @@ func (p *pairs) gather(slots []int) {
 // all the slots. The same pass projects the new aggregate.
 func (p *pairs) put(step *Step, slots []int, aggregate projection) {
 	j := slots[0]
+	p.count++
+	p.ids[j] = p.count
 	p.gather(slots)
 	k := len(p.rows)
 	p.dots = resize(p.dots, 3*k)

@@ -43,6 +43,11 @@ type Iteration struct {
 	Metric       *metric.Operator
 	Stationarity Stationarity
 
+	// Lower, Upper and Normal are nil unless the loop itself keeps to bounds; if it cannot,
+	// X is a point of the reflected f. Normal is the vector ν of the box's normal cone at
+	// x + d for which d = −D(ξ̃ + ν), and Stationarity is that of (ξ̃ + ν, β̃ + νᵀd).
+	Lower, Upper, Normal []float64
+
 	// Revision holds the weights that made Aggregate just now, if the
 	// aggregation is an [aggregation.Reviser] or an [aggregation.Selector].
 	Revision aggregation.Combination

@@ -3,8 +3,6 @@ package solvers
 import (
 	"errors"
 
-	"github.com/bundlekit/bundlekit/aggregation"
-	"github.com/bundlekit/bundlekit/direction"
 	"github.com/bundlekit/bundlekit/steprule"
 )
 
@@ -63,8 +61,7 @@ func (l *loop) findDirection() error {
 		if err := l.revise(); err != nil {
 			return err
 		}
-		promise := l.direction.Find(l.Direction, direction.Input{Metric: l.Metric, Aggregate: l.Aggregate, NullSteps: l.NullSteps})
-		if l.adopt(promise) {
+		if l.adopt(l.direct()) {
 			return nil
 		}
 		if l.fresh {
@@ -82,7 +79,11 @@ func (l *loop) revise() error {
 	if l.selector != nil {
 		return l.selectAggregate()
 	}
-	if l.reviser != nil {
+	if l.reviser != nil && l.bounds != nil {
+		if err := l.reviseOnFaces(); err != nil {
+			return err
+		}
+	} else if l.reviser != nil {
 		l.Revision = l.reviser.Revise(l.Metric, l.Elements)
 		if err := l.checkWeights(l.Revision); err != nil {
 			return err
@@ -106,9 +107,7 @@ func (l *loop) checkStop() Status {
 
 func (l *loop) weighNullStep() error {
 	l.store.Tilt(l.Step)
-	l.Combination = l.aggregation.Combine(aggregation.Input{
-		Metric: l.Metric, Centre: l.Centre, Trial: l.Element, Aggregate: l.Aggregate,
-	})
+	l.Combination = l.combine()
 	if l.weighsWhole() && len(l.Combination.Elements) == 0 {
 		return nil
 	}
@@ -116,7 +115,12 @@ func (l *loop) weighNullStep() error {
 }
 
 func (l *loop) takeSeriousStep() {
-	l.store.MoveCentre(l.Step, l.Trial.T, l.Trial.Value-l.F)
+	t := l.Trial.T
+	if l.bounds != nil && l.bounds.bent {
+		l.store.Project(l.Step)
+		t = 1
+	}
+	l.store.MoveCentre(l.Step, t, l.Trial.Value-l.F)
 	l.X, l.point = l.point, l.X
 	l.F, l.NullSteps, l.recovered = l.Trial.Value, 0, false
 }

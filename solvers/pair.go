@@ -5,7 +5,7 @@ import "github.com/bundlekit/bundlekit/steprule"
 // formPair describes the step to the metric, while the old centre is at hand.
 func (l *loop) formPair() {
 	e, p := l.Element, &l.pair
-	p.S, p.Norm = l.Step, l.Aggregate.SlopeNorm
+	p.S, p.Norm = l.Step, l.steering().SlopeNorm
 	slope := e.Subgradient
 	if l.Verdict != steprule.Serious {
 		// The skip test keeps D definite only for s = t·d, which y − x is not once
@@ -14,6 +14,10 @@ func (l *loop) formPair() {
 		p.S, slope = l.Direction, e.Slope
 	}
 	l.pass.Combine(p.U, []float64{1, -1}, slope, l.Centre.Subgradient)
+	if l.bounds.holds() {
+		l.pass.Run()
+		l.bounds.mask(p.U, p.S)
+	}
 	l.pass.Dot(&l.dots[0], p.S, p.U)
 	l.pass.Dot(&l.dots[1], p.U, p.U)
 	l.pass.Run()
@@ -27,12 +31,17 @@ func (l *loop) formPair() {
 	for _, source := range l.Combination.Elements {
 		p.Sources = append(p.Sources, source.ID)
 	}
+	if l.bounds.holds() {
+		p.Slope, p.From, p.To, p.Sources, p.Weights = l.bounds.slope, 0, 0, p.Sources[:0], nil
+	}
 }
 
 func (l *loop) updateMetric() {
 	l.pair.NullSteps, l.pair.Aggregate = l.NullSteps, l.store.Aggregate()
 	if l.pair.Serious() {
 		l.pair.To = l.pair.Aggregate.ID
+	} else if l.bounds.holds() {
+		l.pair.Aggregate = l.bounds.liftedCombination()
 	}
 	l.Metric.Update(&l.pair)
 	l.fresh = false

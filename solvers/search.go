@@ -52,9 +52,18 @@ func (l *loop) evaluateAlong(t float64) error {
 		return fmt.Errorf("solvers: step rule %T asked for the step %g; it must be positive and finite", l.Recipe.Step, t)
 	}
 	t = min(t, l.maxStep)
+	if reach := l.bounds.reach(t, l.X, l.Direction); reach < t {
+		if t = reach; l.tried && t == l.Trial.T {
+			return nil
+		}
+	}
 	end := halt{Stalled}
 	for retreat := 1; retreat <= maxRetreats; retreat++ {
 		l.pass.Combine(l.point, []float64{1, t}, l.X, l.Direction)
+		if l.bounds != nil {
+			l.pass.Run()
+			l.bounds.project(l.point, t)
+		}
 		l.pass.Combine(l.Step, []float64{1, -1}, l.point, l.X)
 		l.pass.Dot(&l.dots[0], l.Step, l.Step)
 		l.pass.Run()

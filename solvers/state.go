@@ -21,8 +21,9 @@ type loop struct {
 	reporters []bundle.Reporter
 	observers []Observer
 
-	gate  *Gate
-	store *bundle.Store
+	gate   *Gate
+	store  *bundle.Store
+	bounds *bounds // nil if there are none, or the gate reflects f at them
 
 	units   units
 	outside []float64 // a vector in the user's units, if there are units
@@ -74,7 +75,12 @@ func reporter[State comparable](list []bundle.Reporter, state State) []bundle.Re
 
 // begin is Step 0: it makes x the first centre. Its subgradient is in the store's trial.
 func (l *loop) begin(x []float64, f float64) {
-	l.units.over(l.X, x)
+	l.confine(l.gate.box)
+	if copy(l.X, x); l.bounds != nil {
+		// A point that the gate has reflected stands for its image.
+		l.gate.box.unfold(l.store.Trial().Subgradient, l.gate.box.fold(l.X, nil))
+	}
+	l.units.over(l.X, l.X)
 	l.units.times(l.store.Trial().Subgradient, l.store.Trial().Subgradient)
 	l.F = f
 	l.store.Place(l.Step, 0, 0)
@@ -108,10 +114,10 @@ func (l *loop) tryRestart(event string) bool {
 // reports whether it is fit to follow.
 func (l *loop) adopt(promise direction.Promise) bool {
 	slope, length := l.store.Project(l.Direction)
-	a := l.Aggregate
+	a, steered := l.steering(), l.steeringSlope(slope)
 	l.Evaluations, l.Slope, l.PredictedDescent = l.gate.evaluations, slope, promise.PredictedDescent
 	l.Stationarity = Stationarity{
-		W: 2*a.Locality - slope, Norm: a.SlopeNorm, Locality: a.Locality, UntiltedNorm: a.Norm, Error: a.Error,
+		W: 2*a.Locality - steered, Norm: a.SlopeNorm, Locality: a.Locality, UntiltedNorm: a.Norm, Error: a.Error,
 	}
 	l.Length, l.maxStep = length, math.Inf(1)
 	if promise.MaxLength > 0 {
@@ -120,7 +126,7 @@ func (l *loop) adopt(promise direction.Promise) bool {
 	if a.SlopeNorm <= negligible {
 		return ieee.Finite(length) // There is nothing to descend along; NaN still fails.
 	}
-	return slope < 0 && ieee.Finite(slope) && ieee.Finite(length) && promise.PredictedDescent > 0 && ieee.Finite(promise.PredictedDescent)
+	return max(slope, steered) < 0 && ieee.Finite(slope) && ieee.Finite(length) && promise.PredictedDescent > 0 && ieee.Finite(promise.PredictedDescent)
 }
 
 // negligible is a length whose square is near underflow.

@@ -14,10 +14,10 @@ type view struct {
 	loop    *loop
 	largest float64 // of the units
 
-	x, direction, step []float64
-	metric             *metric.Operator
-	copies             map[*bundle.Element]*elementCopy
-	lists              [3][]*bundle.Element
+	x, direction, step, normal []float64
+	metric                     *metric.Operator
+	copies                     map[*bundle.Element]*elementCopy
+	lists                      [3][]*bundle.Element
 }
 
 // elementCopy is an element in the user's units, with memory for a tilted slope.
@@ -46,6 +46,12 @@ func (v *view) update() *Iteration {
 	*it = *inner
 	it.Scaled, it.Metric, it.Stationarity = inner, v.metric, v.loop.stationarity()
 	it.X, it.Direction, it.Step = u.times(v.x, inner.X), u.times(v.direction, inner.Direction), u.times(v.step, inner.Step)
+	if inner.Normal != nil {
+		if v.normal == nil {
+			v.normal = inner.Run.NewVector()
+		}
+		it.Lower, it.Upper, it.Normal = v.loop.gate.box.lower, v.loop.gate.box.upper, u.over(v.normal, inner.Normal)
+	}
 	it.Length = floats.Norm(it.Direction, 2)
 	v.metric.Update(nil) // so that its version changes
 

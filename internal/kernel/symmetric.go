@@ -73,10 +73,7 @@ func panelStart(top int) int {
 }
 
 // diagonalIndex returns the index in entries of M[i, i].
-func diagonalIndex(i int) int {
-	r := i % tileRows
-	return panelStart(i-r) + (i/lanes*tileRows+r)*lanes + i%lanes
-}
+func diagonalIndex(i int) int { return entryIndex(i, i) }
 
 // SetIdentity sets M = scale·I.
 func (m *Symmetric) SetIdentity(scale float64) {
@@ -93,9 +90,7 @@ func (m *Symmetric) SetIdentity(scale float64) {
 func (m *Symmetric) Update(a, b []float64) {
 	checkLength(len(a), m.n)
 	checkLength(len(b), m.n)
-	if m.pending {
-		m.sweep(1) // for the update alone
-	}
+	m.settle()
 	copy(m.a, a)
 	copy(m.b, b)
 	m.pending = true
@@ -130,9 +125,7 @@ func (m *Symmetric) Mul(dst, src [][]float64) {
 // extra what it added.
 func (m *Symmetric) Inflate(share float64, extra []float64) {
 	checkLength(len(extra), m.n)
-	if m.pending {
-		m.sweep(1) // for the update alone
-	}
+	m.settle()
 	for i, at := range m.diagonal {
 		extra[i] = share * (math.Abs(m.entries[at]) + extra[i])
 		m.entries[at] += extra[i]

@@ -208,3 +208,25 @@ func euclideanNorm(x, g []float64) float64 {
 	floats.ScaleTo(g, 1/f, x)
 	return f
 }
+
+// uncoupled is a metric that treats the held variables as if D were diagonal there.
+type uncoupled struct{ metric.State }
+
+func uncouple(state metric.State) metric.State { return uncoupled{state} }
+
+func (m uncoupled) Complete(d, p []float64, held []int, shift float64) {
+	given := scaled(1, d)
+	for _, i := range held {
+		p[i] = -d[i] / (times(m, unitVector(len(d), i))[i] + shift)
+	}
+	copy(d, scaled(-1, moved(times(m, p), shift, p)))
+	for _, i := range held {
+		d[i] = given[i]
+	}
+}
+
+// misreported is I, but gives half of that as its Multiple.
+type misreported struct{ scalar }
+
+func (misreported) Start(bundle.Run) (metric.State, error) { return &misreported{}, nil }
+func (*misreported) Multiple() float64                     { return 0.5 }

@@ -72,6 +72,8 @@ func brokenFormulas() []brokenCase {
 		{"SᵀU transposed", sameMetricChecks(transposed, lbfgs), "same-matrix"},
 		{"declines every pair", secantChecks(scalar{}), "secant-used"},
 		{"too short a memory", sameMetricChecks(metric.LBFGS{Pairs: 1}, lbfgs), "same-matrix"},
+		{"Complete ignores the coupling", metricChecks(wrapDense(uncouple)), "runs/direction"},
+		{"Multiple is too small", metricChecks(misreported{}), "runs/normal-cone"},
 	}
 }
 

@@ -20,7 +20,7 @@ import (
 // definite, and over null steps it stays bounded and does not raise ξ̃ᵀDξ̃. Its
 // optional fast paths agree with Apply. In whole runs with other parts, D stays
 // positive definite, its cached products give the right direction and weights,
-// and w does not rise over null steps.
+// under bounds too, and w does not rise over null steps.
 func Metric(t *testing.T, m metric.Metric) {
 	t.Helper()
 	runOn(t, m, metricChecks)
@@ -32,7 +32,7 @@ func metricChecks(m metric.Metric) []check {
 		checks = append(checks, forAll(rule.law, Histories(), func(h History) error { return h.atEachUpdate(m, rule.holds) }))
 	}
 	checks = append(checks, forAll(ownState, Histories(), func(h History) error { return checkOwnState(m, h) }))
-	return append(checks, inRecipes(func(r *solvers.Recipe) { r.Metric = m }, positiveDefinite, directionFormula, optimalWeights, wMonotone)...)
+	return append(checks, inRecipes(func(r *solvers.Recipe) { r.Metric = m }, positiveDefinite, normalCone, directionFormula, optimalWeights, wMonotone)...)
 }
 
 var updateRules = []struct {

@@ -67,8 +67,8 @@ type Stage struct {
 	// Reason is the Event of the stage's first iteration: what it is and why.
 	Reason string
 	// Units, if not nil, holds a typical size of change for each variable. The
-	// recipe then works on x/Units, with each unit rounded to a power of two.
-	// Points, results and observers stay in the user's units.
+	// recipe then works on x/Units. Points, results and observers stay in the
+	// user's units; subgradients are converted back, to within rounding.
 	Units []float64
 }
 
@@ -92,7 +92,7 @@ func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
 	l.begin(p.X, p.F)
 	err = l.iterate()
 	p.Set(&Point{X: l.X, F: l.F, Subgradient: l.store.Centre().Subgradient})
-	l.units.times(p.X, p.X)
+	l.userPoint(p.X, p.X)
 	l.units.over(p.Subgradient, p.Subgradient)
 
 	result := l.result()
@@ -127,7 +127,7 @@ func (s *Stages) prepare(stage Stage) (*loop, error) {
 		l.Index, l.Event, l.units, s.last = index, stage.Reason, units, l
 		s.gate.stageTolerance = settings.Tolerance
 		if units != nil {
-			l.outside = l.Run.NewVector()
+			l.origin, l.outside = l.Run.NewVector(), l.Run.NewVector()
 		}
 	}
 	return l, err

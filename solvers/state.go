@@ -26,7 +26,8 @@ type loop struct {
 	bounds *bounds // nil if there are none, or the gate reflects f at them
 
 	units   units
-	outside []float64 // a vector in the user's units, if there are units
+	origin  []float64 // the start in the user's units, if there are units
+	outside []float64 // a vector in those units
 	view    *view
 
 	line    steprule.Line
@@ -80,6 +81,7 @@ func (l *loop) begin(x []float64, f float64) {
 		// A point that the gate has reflected stands for its image.
 		l.gate.box.unfold(l.store.Trial().Subgradient, l.gate.box.fold(l.X, nil))
 	}
+	copy(l.origin, l.X)
 	l.units.over(l.X, l.X)
 	l.units.times(l.store.Trial().Subgradient, l.store.Trial().Subgradient)
 	l.F = f

@@ -2,37 +2,25 @@ package solvers
 
 import (
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
-// units is the change of variables x = units∘z under which a stage runs. Every
-// entry is a power of two, so converting loses no bit. Nil means z = x.
+// units is the change of variables x = units∘z under which a stage runs. Nil means z = x.
 type units []float64
 
-// newUnits rounds each of the given units to a power of two.
 func newUnits(given []float64, n int) (units, error) {
-	if given == nil {
-		return nil, nil
-	}
-	if len(given) != n {
+	if given != nil && len(given) != n {
 		return nil, fmt.Errorf("solvers.Stage.Units has %d entries, but n = %d", len(given), n)
 	}
-	u := make(units, n)
 	for i, unit := range given {
-		if u[i] = nearestPowerOfTwo(unit); !(unit > 0 && ieee.Finite(unit) && ieee.Finite(u[i]+1/u[i])) {
+		if !(unit > 0 && ieee.Finite(unit+1/unit)) {
 			return nil, fmt.Errorf("solvers.Stage.Units[%d] is %g; it must be positive and finite", i, unit)
 		}
 	}
-	return u, nil
-}
-
-func nearestPowerOfTwo(v float64) float64 {
-	_, exponent := math.Frexp(v * math.Sqrt2)
-	return math.Ldexp(1, exponent-1)
+	return given, nil
 }
 
 // times sets dst = units∘v: a point or step to the user's units, or a subgradient
@@ -54,12 +42,35 @@ func (u units) over(dst, v []float64) []float64 {
 	return floats.DivTo(dst, v, u)
 }
 
+// userPoint sets dst to z in the user's units. Converting there and back can change
+// the last bit, so an entry at the stage's start or at a bound is given that very value.
+func (l *loop) userPoint(dst, z []float64) []float64 {
+	if l.units == nil {
+		copy(dst, z)
+		return dst
+	}
+	box := l.gate.box
+	for i, unit := range l.units {
+		switch v := z[i]; {
+		case v == l.origin[i]/unit:
+			dst[i] = l.origin[i]
+		case box != nil && v == box.lower[i]/unit:
+			dst[i] = box.lower[i]
+		case box != nil && v == box.upper[i]/unit:
+			dst[i] = box.upper[i]
+		default:
+			dst[i] = v * unit
+		}
+	}
+	return dst
+}
+
 // evaluate is the gate's Evaluate in the stage's variables.
 func (l *loop) evaluate(z, subgradient []float64) (float64, error) {
 	if l.units == nil {
 		return l.gate.Evaluate(z, subgradient)
 	}
-	f, err := l.gate.Evaluate(l.units.times(l.outside, z), subgradient)
+	f, err := l.gate.Evaluate(l.userPoint(l.outside, z), subgradient)
 	l.units.times(subgradient, subgradient)
 	return f, err
 }
@@ -68,8 +79,8 @@ func (l *loop) evaluate(z, subgradient []float64) (float64, error) {
 func (l *loop) stationarity() Stationarity {
 	s := l.Stationarity
 	if l.units != nil && l.Aggregate != nil {
-		s.Norm = floats.Norm(l.units.over(l.outside, l.Aggregate.Slope), 2)
-		s.UntiltedNorm = floats.Norm(l.units.over(l.outside, l.Aggregate.Subgradient), 2)
+		s.Norm = floats.Norm(l.units.over(l.outside, l.steering().Slope), 2)
+		s.UntiltedNorm = floats.Norm(l.units.over(l.outside, l.steering().Subgradient), 2)
 	}
 	return s
 }

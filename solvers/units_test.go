@@ -36,7 +36,7 @@ func inUsersUnits(t *testing.T, oracle bundle.Oracle) solvers.Observer {
 		f, err := oracle.Evaluate(t.Context(), slices.Clone(it.X), g)
 		require.NoError(t, err)
 		require.Equal(t, f, it.F)
-		require.Equal(t, g, it.Centre.Subgradient)
+		near(0, floats.Distance(g, it.Centre.Subgradient, 2), 1e-6*floats.Norm(g, 2), "the centre's subgradient")
 		require.Contains(t, it.Elements, it.Centre)
 		if it.Status != solvers.Running {
 			return nil
@@ -71,7 +71,7 @@ func TestAStageInUnitsIsTheRunWithoutThem(t *testing.T) {
 			assert.InDelta(t, 0, floats.Norm(product, 2), 1e-9, "d + Dξ̃")
 			return nil
 		})
-		stage := solvers.Stage{Recipe: recipe, Units: floats.ScaleTo(make([]float64, 4), 1.3, units)}
+		stage := solvers.Stage{Recipe: recipe, Units: units}
 		start := floats.MulTo(make([]float64, 4), p.Start, units)
 		scaled := solve(t, oracle, start, inTurn(stage), solvers.Settings{Observers: []solvers.Observer{inUsersUnits(t, oracle), formula}})
 		assert.Equal(t, plain.Evaluations, scaled.Evaluations)

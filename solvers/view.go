@@ -45,7 +45,7 @@ func (v *view) update() *Iteration {
 	inner, u, it := &v.loop.Iteration, v.loop.units, &v.shown
 	*it = *inner
 	it.Scaled, it.Metric, it.Stationarity = inner, v.metric, v.loop.stationarity()
-	it.X, it.Direction, it.Step = u.times(v.x, inner.X), u.times(v.direction, inner.Direction), u.times(v.step, inner.Step)
+	it.X, it.Direction, it.Step = v.loop.userPoint(v.x, inner.X), u.times(v.direction, inner.Direction), u.times(v.step, inner.Step)
 	if inner.Normal != nil {
 		if v.normal == nil {
 			v.normal = inner.Run.NewVector()

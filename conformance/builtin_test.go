@@ -17,7 +17,7 @@ import (
 
 var (
 	metrics = []metric.Metric{
-		metric.LMBM{}, metric.LBFGS{}, metric.LSR1{}, metric.Dense{}, metric.Diagonal{}, metric.Proximal{},
+		metric.LMBM{}, metric.LBFGS{}, metric.LSR1{}, metric.Dense{}, metric.Diagonal{}, metric.DiagonalLBFGS{}, metric.Proximal{},
 		metric.LMBM{Pairs: 2, MaxPairs: 3, Scale: 100, Reopen: 10}, metric.Proximal{Weight: 2, Fixed: true},
 	}
 	aggregations = []aggregation.Rule{aggregation.TwoPoint{}, aggregation.ThreePoint{}, aggregation.Full{}, aggregation.Level{}, aggregation.Sampling{}}

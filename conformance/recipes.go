@@ -39,7 +39,8 @@ func drawMetric(t *rapid.T) metric.Metric {
 	return pick[metric.Metric](t, "metric",
 		metric.LMBM{Pairs: pairs, Scale: scale}, metric.Dense{Scale: scale}, metric.Proximal{Weight: scale},
 		metric.LSR1{Pairs: pairs, Scale: scale}, metric.LBFGS{Pairs: pairs, Scale: scale}, metric.Diagonal{Scale: scale},
-		metric.LMBM{Pairs: pairs, Reopen: 1, NoDoubling: true}, metric.Proximal{Weight: scale, Fixed: true})
+		metric.LMBM{Pairs: pairs, Reopen: 1, NoDoubling: true}, metric.Proximal{Weight: scale, Fixed: true},
+		metric.DiagonalLBFGS{Pairs: pairs, Scale: scale})
 }
 
 func drawDirection(t *rapid.T) direction.Rule {

@@ -20,7 +20,7 @@ import (
 // kinds and parameters all follow from the types.
 var builtinParts = []any{
 	bundle.Tilted{}, bundle.Classic{}, bundle.SharedTilt{},
-	metric.LMBM{}, metric.LBFGS{}, metric.LSR1{}, metric.Dense{}, metric.Diagonal{}, metric.Proximal{},
+	metric.LMBM{}, metric.LBFGS{}, metric.LSR1{}, metric.Dense{}, metric.Diagonal{}, metric.DiagonalLBFGS{}, metric.Proximal{},
 	direction.Corrected{}, direction.Plain{},
 	aggregation.TwoPoint{}, aggregation.ThreePoint{}, aggregation.Full{}, aggregation.Level{}, aggregation.Sampling{},
 	steprule.Constant{}, steprule.Polyhedral{}, steprule.Single{}, steprule.LineSearch{}, steprule.WeakWolfe{},

@@ -37,8 +37,8 @@ var (
 // within gives p its bounds, and moves its start into them.
 func (p Problem) within(lower, upper []float64) Problem {
 	p.Lower, p.Upper = lower, upper
-	for i, v := range p.Start {
-		p.Start[i] = min(max(v, lower[i]), upper[i])
+	for i := range lower {
+		p.Start[i] = min(max(p.Start[i], lower[i]), upper[i])
 	}
 	return p
 }

@@ -100,6 +100,16 @@ func exp(z number) number {
 	return complex(e, e*imag(z))
 }
 
+func log(z number) number { return complex(math.Log(real(z)), imag(z)/real(z)) }
+
+// power is z^p for z ≥ 0, with the subgradient 0 at zero.
+func power(z number, p float64) number {
+	if real(z) == 0 {
+		return constant(math.Pow(0, p))
+	}
+	return exp(constant(p) * log(z))
+}
+
 func sin(z number) number {
 	s, c := math.Sincos(real(z))
 	return complex(s, c*imag(z))

@@ -30,7 +30,7 @@ func clip(p problems.Problem, x []float64) []float64 {
 // penalized returns an unconstrained problem with the minimum of p: an exact
 // penalty function at the nearest point of the box, plus the distance to that.
 func penalized(p problems.Problem) problems.Problem {
-	const weight = 1e3
+	weight := 20 * (1 + math.Abs(p.Best))
 	q := problems.Problem{Start: p.Start}
 	q.Oracle = bundle.Func(func(x, g []float64) float64 {
 		inside := clip(p, x)
@@ -108,4 +108,28 @@ func TestDisguiseCarriesTheBoxOver(t *testing.T) {
 	}
 	_, err = problems.Disguise{Rotate: true}.Apply(p)
 	assert.ErrorContains(t, err, "power-tv-box has bounds")
+}
+
+// The values of Lukšan and Vlček (2000) and of Hock and Schittkowski (1981). For
+// hs106 the latter give 7049.3309, which later work has lowered.
+func TestProgramsAttainThePublishedMinima(t *testing.T) {
+	for name, want := range map[string]float64{
+		"mad1": -0.38965952, "mad2": -0.33035714, "mad4": -0.44891079, "mad5": -0.42928061, "mad6": 0.10183089,
+		"pentagon": -1.8596187, "hs6": 0, "hs39": -1, "hs40": -0.25, "hs64": 6299.842428, "hs65": 0.9535288567,
+		"hs71": 17.0140173, "hs73": 29.894378, "hs77": 0.24150513, "hs80": 0.0539498478, "hs104": 3.9511634396,
+		"hs106": 7049.248021,
+	} {
+		assert.InDelta(t, want, mustNew(t, name, 0).Best, 1e-7*math.Abs(want), name)
+	}
+}
+
+func TestDisguiseCarriesTheConstraintsOver(t *testing.T) {
+	p, q := mustNew(t, "hs40", 0), mustNew(t, "hs40_rotate_shift3_f10_add5_c0.0001_seed1", 0)
+	for k := range p.Equalities {
+		want, _ := evaluate(t, problems.Problem{Oracle: p.Equalities[k]}, p.Start)
+		got, _ := evaluate(t, problems.Problem{Oracle: q.Equalities[k]}, q.Start)
+		assert.InEpsilon(t, 1e-4*want, got, 1e-9)
+		requireGradient(t, problems.Problem{Oracle: q.Equalities[k]}, q.Start)
+	}
+	assert.InDelta(t, 0.1/1.25, q.RelativeError(q.Best-1), 1e-12, "the error counts in both directions")
 }

@@ -48,6 +48,8 @@ var sets = []struct {
 	{"applied", Applied}, {"tuning", Tuning}, {"held-out", HeldOut},
 	{"bounded", setOf(boundedTuning, boundedHeldOut)},
 	{"bounded-tuning", setOf(boundedTuning)}, {"bounded-held-out", setOf(boundedHeldOut)},
+	{"constrained", withRescaled(constrainedTuning, constrainedHeldOut)},
+	{"constrained-tuning", withRescaled(constrainedTuning)}, {"constrained-held-out", withRescaled(constrainedHeldOut)},
 }
 
 // SetNames returns the names that [Set] accepts.

@@ -27,7 +27,7 @@ var allSets = sync.OnceValue(func() map[string][]problems.Problem {
 func everyProblem() []problems.Problem {
 	sets := allSets()
 	copies := slices.DeleteFunc(slices.Concat(sets["tuning"], sets["held-out"]), func(p problems.Problem) bool { return p.ErrorUnit == 0 })
-	return slices.Concat(sets["paper"], sets["convex"], sets["classics"], sets["applied"], copies, sets["bounded"])
+	return slices.Concat(sets["paper"], sets["convex"], sets["classics"], sets["applied"], copies, sets["bounded"], sets["constrained"])
 }
 
 func TestSetsHaveTheDocumentedSizes(t *testing.T) {
@@ -38,6 +38,7 @@ func TestSetsHaveTheDocumentedSizes(t *testing.T) {
 	assert.Equal(t, map[string]int{
 		"paper": 100, "convex": 50, "classics": 46, "applied": 108, "tuning": 135, "held-out": 132,
 		"bounded": 32, "bounded-tuning": 16, "bounded-held-out": 16,
+		"constrained": 32, "constrained-tuning": 16, "constrained-held-out": 16,
 	}, sizes)
 	_, err := problems.Set("heldout")
 	assert.ErrorContains(t, err, "held-out")

@@ -27,9 +27,14 @@ type spectral struct {
 
 type eigenWorkspace struct{ matrix, values, work []float64 }
 
-// newSpectral plants a minimizer at which the matrix is diagonal, with a
-// multiple extreme eigenvalue of size 1.
 func newSpectral(rng *rand.Rand, n int, magnitude bool) Problem {
+	f, x := plantSpectral(rng, n, magnitude, nil)
+	return convexWithMinimizer(f, make([]float64, n), x)
+}
+
+// plantSpectral returns f and a minimizer of f + costᵀx, at which the matrix is
+// diagonal, with a multiple extreme eigenvalue of size 1.
+func plantSpectral(rng *rand.Rand, n int, magnitude bool, cost []float64) (*spectral, []float64) {
 	order := int(math.Sqrt(float64(3*n))) + 3
 	multiplicity := max(2, int(math.Sqrt(float64(n))))
 	entries := order * (order + 1) / 2
@@ -46,11 +51,11 @@ func newSpectral(rng *rand.Rand, n int, magnitude bool) Problem {
 			matrix[diagonal], weights[diagonal] = 1, shares[i]
 		}
 	}
-	balance(rows, weights, nil)
+	balance(rows, weights, cost)
 	spaces := newPool(func() *eigenWorkspace {
 		return &eigenWorkspace{make([]float64, order*order), make([]float64, order), make([]float64, 3*order)}
 	})
-	return convexWithMinimizer(&spectral{order, rows, offsetsFor(rows, x, matrix), magnitude, spaces}, make([]float64, n), x)
+	return &spectral{order, rows, offsetsFor(rows, x, matrix), magnitude, spaces}, x
 }
 
 func (s *spectral) Evaluate(_ context.Context, x, g []float64) (float64, error) {

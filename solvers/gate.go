@@ -33,6 +33,10 @@ type Gate struct {
 	box      *box  // nil without bounds
 	mirrored []int // the variables that the latest point had reflected
 
+	// constraints is nil without any. With them, the method runs behind a gate of its
+	// own, on the penalty function, and that gate judges the values.
+	constraints *constraints
+
 	// The lowest point with a usable subgradient, or else the start, as the oracle saw it.
 	best, bestSubgradient []float64
 	lowest                float64
@@ -67,7 +71,7 @@ func (g *Gate) Evaluations() int { return g.evaluations }
 // error but [ErrNonFinite] the run is over, and the method returns that error;
 // [Minimize] turns a spent budget into a [Status].
 func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
-	if g.budget-g.evaluations == auditCost {
+	if g.budget-g.evaluations == auditCost && g.constraints == nil {
 		g.auditInTime()
 	}
 	if g.failure == nil {
@@ -90,7 +94,7 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	}
 
 	g.evaluations++
-	f, err := g.oracle.Evaluate(g.ctx, g.scratch, subgradient)
+	f, err := g.call(subgradient)
 	if err != nil {
 		g.failure = fmt.Errorf("solvers: the oracle failed at evaluation %d: %w", g.evaluations, err)
 		return math.NaN(), g.failure
@@ -117,11 +121,22 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 		g.failure = startError(f, subgradient)
 	case !usable:
 		return f, ErrNonFinite
-	case f < -1e100*max(1, math.Abs(g.first)):
+	case g.constraints == nil && g.bottomless(f):
 		g.failure = halt{Unbounded}
 	}
 	return f, g.failure
 }
+
+// call is one evaluation: the only call of f, and of every constraint, at g.scratch.
+func (g *Gate) call(subgradient []float64) (float64, error) {
+	if g.constraints != nil {
+		return g.constraints.evaluate(g.ctx, g.oracle, g.scratch, subgradient)
+	}
+	return g.oracle.Evaluate(g.ctx, g.scratch, subgradient)
+}
+
+// bottomless reports whether f is so low that the function counts as unbounded.
+func (g *Gate) bottomless(f float64) bool { return f < -1e100*max(1, math.Abs(g.first)) }
 
 // remember keeps the latest evaluation if it is the lowest.
 func (g *Gate) remember(x []float64, f float64, subgradient []float64, usable bool) {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
 
 	"github.com/bundlekit/bundlekit/bundle"
@@ -39,6 +38,16 @@ type Settings struct {
 	// moved to the nearest point inside. A method gets both sides or neither.
 	Lower, Upper []float64
 
+	// Inequalities are constraints c(x) ≤ 0, and Equalities c(x) = 0, in any units.
+	// They may be nonsmooth or nonconvex, and violated at the start and along the way.
+	// One evaluation calls f and then each of them, at one point. Any method solves
+	// them, as a series of runs on an exact penalty function, whose values and
+	// subgradients are what observers see. The declared noise is that of f.
+	Inequalities, Equalities []bundle.Oracle
+	// FeasibilityTolerance is the largest violation of a constraint at a feasible
+	// point; default 1e-6.
+	FeasibilityTolerance float64
+
 	// Observers see every iteration, in order, on the calling goroutine.
 	Observers []Observer
 }
@@ -48,6 +57,8 @@ type Result struct {
 	// X is the lowest point evaluated. With ValueNoise declared, or Noise found, the
 	// lowest value is only the luckiest draw, and X is the method's best estimate instead,
 	// unless the run ends early and the declared bound shows that estimate to be worse.
+	// With constraints it is the lowest feasible point once each violation is charged
+	// for, so it does not exploit the tolerance. If there is none, see [Infeasible].
 	X []float64
 	F float64 // what the oracle returned at X
 	// Subgradient is what the oracle returned with F. It is nil if there was no
@@ -57,6 +68,12 @@ type Result struct {
 	Status      Status
 	Reason      string  // why the run ended, in one sentence for a user
 	Noise       float64 // the bound on the error in f that the method found by itself, or 0
+
+	// Violation is the largest violation of a constraint at X.
+	Violation float64
+	// Multipliers estimates, for the Inequalities and then the Equalities, the y that
+	// make X stationary for f + Σ y_k·c_k in the box. It is nil without constraints.
+	Multipliers []float64
 
 	Iterations   int
 	Stationarity Stationarity // at the last centre; zero for a foreign method
@@ -85,7 +102,8 @@ type Stationarity struct {
 func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Method, settings Settings) (Result, error) {
 	settings, err := settings.withDefaults()
 	bounds, badBounds := newBox(settings.Lower, settings.Upper, len(x0))
-	if err = errors.Join(checkProblem(oracle, x0), err, badBounds); err != nil {
+	constraints, badConstraints := newConstraints(settings, len(x0))
+	if err = errors.Join(checkProblem(oracle, x0), err, badBounds, badConstraints); err != nil {
 		return Result{X: slices.Clone(x0), F: math.NaN(), Status: Failed, Reason: errorReason(err)}, err
 	}
 	if method == nil {
@@ -97,6 +115,9 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 		bounds.clip(start)
 	}
 	gate := newGate(ctx, oracle, start, bounds, settings)
+	if gate.constraints = constraints; constraints != nil {
+		return minimizeConstrained(gate, start, method, settings)
+	}
 	result, err := method.Run(gate, start, settings)
 
 	if gate.failure != nil {
@@ -117,6 +138,7 @@ func (s Settings) withDefaults() (Settings, error) {
 	fields := param.Of("solvers.Settings")
 	s.Tolerance = fields.Positive("Tolerance", s.Tolerance, 1e-5)
 	s.MaxEvaluations = fields.Int("MaxEvaluations", s.MaxEvaluations, 10_000, 1, math.MaxInt)
+	s.FeasibilityTolerance = fields.Positive("FeasibilityTolerance", s.FeasibilityTolerance, 1e-6)
 	fields.NonNegative("ValueNoise", s.ValueNoise)
 	fields.NonNegative("SubgradientNoise", s.SubgradientNoise)
 	if i := slices.Index(s.Observers, nil); i >= 0 {
@@ -126,7 +148,7 @@ func (s Settings) withDefaults() (Settings, error) {
 }
 
 func checkProblem(oracle bundle.Oracle, x0 []float64) error {
-	if v := reflect.ValueOf(oracle); oracle == nil || v.Kind() == reflect.Func && v.IsNil() {
+	if isNil(oracle) {
 		return errors.New("solvers: the oracle is nil")
 	}
 	if len(x0) == 0 {

@@ -29,12 +29,15 @@ const (
 	// Restart is how a stop rule asks the loop to go on from the centre with the
 	// initial D and an empty bundle. No Result has it.
 	Restart
+	// Infeasible means that no point met the constraints, even if it was the budget
+	// that ended the run. X is the point whose largest violation is least.
+	Infeasible
 )
 
 var statusNames = [...]string{
 	Running: "running", Converged: "converged", Stalled: "stalled", NoiseFloor: "noise-floor",
 	EvaluationLimit: "evaluation-limit", Unbounded: "unbounded", NonFinite: "non-finite",
-	Canceled: "canceled", Failed: "failed", Restart: "restart",
+	Canceled: "canceled", Failed: "failed", Restart: "restart", Infeasible: "infeasible",
 }
 
 // String returns the status in lower case, such as "evaluation-limit".

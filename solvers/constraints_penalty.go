@@ -1,0 +1,130 @@
+package solvers
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/kernel"
+)
+
+// penalty is the exact penalty function φ = f + Σ w_k·|violation of c_k|. Its local
+// minimizers are those of the constrained problem once each weight w_k exceeds the
+// size of its multiplier. Every evaluation of a constrained run goes through it.
+type penalty struct {
+	*constraints
+	gate    *Gate
+	weights []float64
+
+	subgradient []float64 // of φ at the latest sample
+	origin      sample    // the start of the run
+	// best is the feasible sample with the least φ, which a violation within the
+	// tolerance does not lower. Until there is one, it is the least violating.
+	best   sample
+	nearby nearby
+}
+
+// evaluate makes x the latest sample. It returns the errors of [Gate.Evaluate].
+func (p *penalty) evaluate(x []float64) error {
+	s := &p.latest
+	if _, err := p.gate.Evaluate(x, p.subgradient); err != nil {
+		return err
+	}
+	s.Subgradient, s.held = append(s.Subgradient[:0], p.subgradient...), append(s.held[:0], p.gate.held...)
+	if err := p.check(p.gate.box); err != nil {
+		if p.gate.evaluations == 1 {
+			return err
+		}
+		return ErrNonFinite
+	}
+	p.addRows(p.subgradient, s)
+	if !ieee.Finite(p.merit(s) + kernel.Dot(p.subgradient, p.subgradient)) {
+		return ErrNonFinite
+	}
+	if !p.best.exists() || p.better(s, &p.best) {
+		p.best.set(s)
+	}
+	p.nearby.offer(p, s)
+	if p.feasible(s) && p.gate.bottomless(s.F) {
+		p.gate.failure = halt{Unbounded}
+	}
+	return p.gate.failure
+}
+
+func (p *penalty) better(s, than *sample) bool {
+	if p.feasible(than) {
+		return p.feasible(s) && p.merit(s) < p.merit(than)
+	}
+	return p.violation(s) < p.violation(than)
+}
+
+// merit returns φ.
+func (p *penalty) merit(s *sample) float64 { return s.F + p.charge(s.c) }
+
+// charge returns φ − f for the given values of the constraints.
+func (p *penalty) charge(values []float64) float64 {
+	sum := 0.0
+	for k, value := range values {
+		sum += p.weights[k] * math.Abs(p.excess(k, value))
+	}
+	return sum
+}
+
+// slope returns the derivative of φ by the value of constraint k.
+func (p *penalty) slope(k int, value float64) float64 {
+	if excess := p.excess(k, value); excess != 0 {
+		return math.Copysign(p.weights[k], excess)
+	}
+	return 0
+}
+
+// addRows turns a subgradient of f at s into one of φ.
+func (p *penalty) addRows(g []float64, s *sample) {
+	for k, row := range s.rows {
+		if slope := p.slope(k, s.c[k]); slope != 0 {
+			kernel.Axpy(g, slope, row)
+		}
+	}
+}
+
+// balance returns the weight at which constraint k is as steep as f at s, or 0 if
+// either is flat.
+func (p *penalty) balance(s *sample, k int) float64 {
+	if w := s.norm() / floats.Norm(s.rows[k], 2); ieee.Finite(w) {
+		return w
+	}
+	return 0
+}
+
+// magnitude returns Σ_i |x_i·∂c_k/∂x_i|, the size of the terms that make up c_k.
+func (s *sample) magnitude(k int) float64 {
+	sum := 0.0
+	for i, x := range s.X {
+		sum += math.Abs(x * s.rows[k][i])
+	}
+	return sum
+}
+
+// roundingShare is the share of a constraint's magnitude that counts as rounding.
+const roundingShare = 1e-12
+
+// onlyRounding reports whether rounding explains the violation of constraint k at s.
+func (p *penalty) onlyRounding(s *sample, k int) bool {
+	excess := math.Abs(p.excess(k, s.c[k]))
+	return excess == 0 || excess <= roundingShare*s.magnitude(k)
+}
+
+// unmet returns the constraints that s violates by more than the tolerance, or by
+// enough to lower f by more than gain. The second holds a constraint in tiny units
+// to the accuracy of f.
+func (p *penalty) unmet(s *sample, gain float64) []int {
+	var list []int
+	for k, value := range s.c {
+		excess := math.Abs(p.excess(k, value))
+		if excess > p.tolerance || !p.onlyRounding(s, k) && excess*max(p.weights[k], p.balance(s, k)) > gain {
+			list = append(list, k)
+		}
+	}
+	return list
+}

@@ -24,7 +24,8 @@ func (f family) at(n int) Problem {
 }
 
 func catalog() []family {
-	return slices.Concat(paperFamilies, convexFamilies, classicFamilies(), appliedFamilies, boundedTuning, boundedHeldOut, constrainedTuning, constrainedHeldOut)
+	return slices.Concat(paperFamilies, convexFamilies, classicFamilies(), appliedFamilies,
+		largeFamilies, surveyFamilies, sensorFamilies, boundedTuning, boundedHeldOut, constrainedTuning, constrainedHeldOut)
 }
 
 // Names returns the names that [New] accepts.

@@ -11,7 +11,7 @@ import (
 func newHingeL2(rng *rand.Rand, n int) Problem {
 	x := normals(rng, n)
 	floats.Scale(3/floats.Norm(x, 2), x)
-	model, weight := hingeLoss(rng, x, x, (n+1)/2)
+	model, weight := hingeLoss(rng, x, x, (n+1)/2, observations(n), normalRows)
 	model.l2 = weight
 	return convexWithMinimizer(model, make([]float64, n), x)
 }
@@ -20,16 +20,16 @@ func newHingeL2(rng *rand.Rand, n int) Problem {
 func newHingeL1(rng *rand.Rand, n int) Problem {
 	x, support, subgradient := sparseSolution(rng, n)
 	floats.Scale(3/floats.Norm(x, 2), x)
-	model, weight := hingeLoss(rng, x, subgradient, support)
+	model, weight := hingeLoss(rng, x, subgradient, support, observations(n), normalRows)
 	model.l1 = weight
 	return convexWithMinimizer(model, make([]float64, n), x)
 }
 
 // hingeLoss returns the mean of max(0, 1 − a_iᵀx), where a_i is an example times
 // its label, and the weight of the penalty that makes x the minimizer. The
-// penalty has the given subgradient at x, and onMargin examples have margin 1.
-func hingeLoss(rng *rand.Rand, x, subgradient []float64, onMargin int) (*linearModel, float64) {
-	m := observations(len(x))
+// penalty has the given subgradient at x, and onMargin of the m examples have
+// margin 1.
+func hingeLoss(rng *rand.Rand, x, subgradient []float64, onMargin, m int, draw func(rng *rand.Rand, m, n int) [][]float64) (*linearModel, float64) {
 	violators := m / 5
 	margins, slopes := cycle(m, 1), make([]float64, m)
 	for i := range m {
@@ -42,7 +42,7 @@ func hingeLoss(rng *rand.Rand, x, subgradient []float64, onMargin int) (*linearM
 			margins[i] += 2 * math.Abs(rng.NormFloat64())
 		}
 	}
-	rows := normalRows(rng, m, len(x))
+	rows := draw(rng, m, len(x))
 	for i, row := range rows {
 		floats.AddScaled(row, (margins[i]-floats.Dot(row, x))/floats.Dot(x, x), x)
 	}

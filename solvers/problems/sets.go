@@ -46,6 +46,10 @@ var sets = []struct {
 }{
 	{"paper", Paper}, {"convex", Convex}, {"classics", Classics},
 	{"applied", Applied}, {"tuning", Tuning}, {"held-out", HeldOut},
+	{"large", listed(largeTuning, largeHeldOut)},
+	{"large-tuning", listed(largeTuning)}, {"large-held-out", listed(largeHeldOut)},
+	{"sampled", setOf(surveyFamilies, sensorFamilies)},
+	{"sampled-tuning", setOf(surveyFamilies)}, {"sampled-held-out", setOf(sensorFamilies)},
 	{"bounded", setOf(boundedTuning, boundedHeldOut)},
 	{"bounded-tuning", setOf(boundedTuning)}, {"bounded-held-out", setOf(boundedHeldOut)},
 	{"constrained", withRescaled(constrainedTuning, constrainedHeldOut)},

@@ -27,7 +27,11 @@ var allSets = sync.OnceValue(func() map[string][]problems.Problem {
 func everyProblem() []problems.Problem {
 	sets := allSets()
 	copies := slices.DeleteFunc(slices.Concat(sets["tuning"], sets["held-out"]), func(p problems.Problem) bool { return p.ErrorUnit == 0 })
-	return slices.Concat(sets["paper"], sets["convex"], sets["classics"], sets["applied"], copies, sets["bounded"], sets["constrained"])
+	standard := slices.Concat(sets["paper"], sets["convex"])
+	large := slices.DeleteFunc(slices.Clone(sets["large"]), func(p problems.Problem) bool {
+		return slices.ContainsFunc(standard, func(q problems.Problem) bool { return id(p) == id(q) })
+	})
+	return slices.Concat(standard, sets["classics"], sets["applied"], copies, large, sets["sampled"], sets["bounded"], sets["constrained"])
 }
 
 func TestSetsHaveTheDocumentedSizes(t *testing.T) {
@@ -37,6 +41,7 @@ func TestSetsHaveTheDocumentedSizes(t *testing.T) {
 	}
 	assert.Equal(t, map[string]int{
 		"paper": 100, "convex": 50, "classics": 46, "applied": 108, "tuning": 135, "held-out": 132,
+		"large": 36, "large-tuning": 19, "large-held-out": 17, "sampled": 24, "sampled-tuning": 12, "sampled-held-out": 12,
 		"bounded": 32, "bounded-tuning": 16, "bounded-held-out": 16,
 		"constrained": 32, "constrained-tuning": 16, "constrained-held-out": 16,
 	}, sizes)

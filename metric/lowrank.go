@@ -50,9 +50,11 @@ func (w *lowRank) complete(d, p []float64, held []int) {
 	k := len(w.columns)
 	w.given, w.z, w.c = resize(w.given, len(p))[:len(held)], resize(w.z, k), resize(w.c, k+1)[:k]
 	given, inverse := w.given, 1/w.theta
-	for at, i := range held {
-		given[at], p[i] = d[i], -d[i]*inverse
-	}
+	kernel.EachOf(held, func(first int, held []int) {
+		for at, i := range held {
+			given[first+at], p[i] = d[i], -d[i]*inverse
+		}
+	})
 	few := w.findCoupled(held)
 	if few {
 		w.block.reset(len(w.coupled))
@@ -75,12 +77,14 @@ func (w *lowRank) complete(d, p []float64, held []int) {
 	w.terms = append(append(w.terms[:0], w.columns...), p)
 	w.pass.Combine(d, coefficients, w.terms...)
 	w.pass.Run()
-	for at, i := range held {
-		if unsettled {
-			p[i] += (d[i] - given[at]) * inverse
+	kernel.EachOf(held, func(first int, held []int) {
+		for at, i := range held {
+			if unsettled {
+				p[i] += (d[i] - given[first+at]) * inverse
+			}
+			d[i] = given[first+at]
 		}
-		d[i] = given[at]
-	}
+	})
 }
 
 // findCoupled lists the coupled variables with their rows, and reports whether they are few.

@@ -28,7 +28,7 @@ func ownTime(b *testing.B, method solvers.Method, p problems.Problem, evaluation
 		return f
 	})
 	start := time.Now()
-	result, err := solvers.Minimize(context.Background(), timed, p.Start, method, solvers.Settings{MaxEvaluations: evaluations})
+	result, err := solvers.Minimize(context.Background(), timed, p.Start, method, solvers.Settings{MaxEvaluations: evaluations, Lower: p.Lower, Upper: p.Upper})
 	total := time.Since(start)
 	require.NoError(b, err)
 	return (total - inside) / time.Duration(result.Evaluations)

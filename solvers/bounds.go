@@ -22,6 +22,10 @@ type bounds struct {
 	complete     boxqp.Complete
 	face         *face // for an aggregation over the whole bundle
 
+	solution  []float64       // the QP's d
+	solvedFor *bundle.Element // its aggregate, while the direction rule is at work
+	shift     float64         // and its shift
+
 	normal    []float64
 	aggregate bundle.Element // lifted
 	slope     float64        // dᵀ(ξ̃ + ν)
@@ -43,7 +47,7 @@ func (l *loop) confine(box *box) {
 	boxed, _ := l.metric.(metric.Boxed)
 	scalar, _ := l.metric.(metric.Scalar)
 	if scalar != nil {
-		boxed = scalarMetric{scalar}
+		boxed = &scalarMetric{Scalar: scalar}
 	}
 	if box == nil || boxed == nil || l.selector != nil {
 		return
@@ -52,29 +56,15 @@ func (l *loop) confine(box *box) {
 	if l.units != nil {
 		b.lower, b.upper = l.units.over(l.Run.NewVector(), b.lower), l.units.over(l.Run.NewVector(), b.upper)
 	}
-	b.qp, b.aggregate.Slope = boxqp.New(b.lower, b.upper), l.Run.NewVector()
+	b.qp, b.aggregate.Slope, b.solution = boxqp.New(b.lower, b.upper), l.Run.NewVector(), l.Run.NewVector()
 	b.complete = func(d, p []float64, held []int) { boxed.Complete(d, p, held, l.Metric.Shift()) }
+	if fast, ok := l.metric.(metric.Fast); ok {
+		l.Metric = metric.NewOperator(&solvedMetric{State: l.metric, Fast: fast, bounds: b}, l.Run)
+	}
 	if l.reviser != nil {
 		b.face = newFace(b, l.Metric, scalar, l.Run)
 	}
 	l.bounds, l.Lower, l.Upper, l.Normal = b, b.lower, b.upper, b.normal
-}
-
-// scalarMetric is a multiple of I as a [metric.Boxed].
-type scalarMetric struct{ metric.Scalar }
-
-func (m scalarMetric) Complete(d, p []float64, held []int, shift float64) {
-	size := m.Multiple() + shift
-	for _, i := range held {
-		p[i] = -d[i] / size
-	}
-	for i, v := range p[:len(d)] {
-		if len(held) > 0 && held[0] == i {
-			held = held[1:]
-		} else {
-			d[i] = -size * v
-		}
-	}
 }
 
 // holds reports whether a bound shapes the current direction. While none does, an
@@ -111,9 +101,11 @@ func (l *loop) direct() direction.Promise {
 			share = min(max((promise.PredictedDescent+kernel.Dot(l.Direction, a.Slope))/a.Locality-1, 0), 1)
 		}
 		l.findNormal(false)
+		copy(l.Direction, b.solution)
 		a = l.steering()
 		promise.PredictedDescent = (1+share)*a.Locality - kernel.Dot(l.Direction, a.Slope)
 	}
+	b.solvedFor = nil
 	b.qp.Reach(l.Direction, l.X)
 	return promise
 }
@@ -126,9 +118,10 @@ func (l *loop) find() direction.Promise {
 func (l *loop) findNormal(solved bool) {
 	b := l.bounds
 	if !solved {
-		b.qp.Solve(l.Direction, b.aggregate.Slope, l.X, l.Aggregate.Slope, b.complete)
+		b.qp.Solve(b.solution, b.aggregate.Slope, l.X, l.Aggregate.Slope, b.complete)
 	}
-	b.lift(l.Aggregate, l.Direction)
+	b.lift(l.Aggregate, b.solution)
+	b.solvedFor, b.shift = l.steering(), l.Metric.Shift()
 }
 
 // lift completes ν and the lifted aggregate, from the slope that the QP has left there.
@@ -180,13 +173,7 @@ func (b *bounds) project(y []float64, t float64) {
 	if t == 1 {
 		b.qp.Land(y)
 	}
-	lower, upper, bent := b.lower[:len(y)], b.upper[:len(y)], false
-	for i, v := range y {
-		if v < lower[i] || v > upper[i] {
-			y[i], bent = min(max(v, lower[i]), upper[i]), true
-		}
-	}
-	b.bent = bent
+	b.bent = clipTo(y, b.lower, b.upper)
 }
 
 // combine aggregates after a null step. The trial and the centre each get a ν of their
@@ -219,15 +206,20 @@ func (l *loop) combine() aggregation.Combination {
 func (b *bounds) liftNear(dst, e *bundle.Element, d []float64) *bundle.Element {
 	b.pass.Copy(dst.Slope, e.Slope)
 	b.pass.Run()
-	slope, target, gap := dst.Slope, b.aggregate.Slope, 0.0
-	for _, i := range b.qp.Held {
-		if normal := target[i] - slope[i]; normal*b.normal[i] > 0 {
-			slope[i], gap = target[i], gap+normal*d[i]
+	slope := dst.Slope
+	kernel.EachOf(b.qp.Held, func(_ int, held []int) {
+		target, normal := b.aggregate.Slope, b.normal
+		for _, i := range held {
+			// Which of the two it is cannot be predicted, so there is no branch.
+			choice := [2]float64{slope[i], target[i]}
+			slope[i] = choice[bit((target[i]-slope[i])*normal[i] > 0)]
 		}
-	}
+	})
+	b.pass.Combine(b.solution, []float64{1, -1}, slope, e.Slope)
+	b.pass.Dot(&b.dots[1], b.solution, d)
 	b.pass.Dot(&b.dots[0], slope, slope)
 	b.pass.Run()
-	norm := math.Sqrt(b.dots[0])
+	norm, gap := math.Sqrt(b.dots[0]), b.dots[1]
 	*dst = bundle.Element{
 		Subgradient: slope, Norm: norm, Slope: slope, SlopeNorm: norm,
 		Error: e.Error + gap, Locality: e.Locality + gap, Distance: e.Distance, Tilt: e.Tilt,
@@ -235,14 +227,23 @@ func (b *bounds) liftNear(dst, e *bundle.Element, d []float64) *bundle.Element {
 	return dst
 }
 
+func bit(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
+}
+
 // mask zeroes u for the variables that rest on their bounds. It leaves sᵀu as it is,
 // and keeps D from learning of kinks that the step cannot meet.
 func (b *bounds) mask(u, s []float64) {
-	for _, i := range b.qp.Held {
-		if s[i] == 0 {
-			u[i] = 0
+	kernel.EachOf(b.qp.Held, func(_ int, held []int) {
+		for _, i := range held {
+			if s[i] == 0 {
+				u[i] = 0
+			}
 		}
-	}
+	})
 }
 
 // liftedCombination returns the aggregate that the latest null step chose, with its ν.

@@ -123,7 +123,7 @@ func (l *loop) reviseOnFaces() error {
 			f.current[j] = weight
 		}
 		l.store.Combine(l.Elements, f.current)
-		same = f.qp.Solve(l.Direction, f.aggregate.Slope, l.X, l.store.Aggregate().Slope, f.complete) && same
+		same = f.qp.Solve(f.solution, f.aggregate.Slope, l.X, l.store.Aggregate().Slope, f.complete) && same
 		if same || share == 0 || round == maxFaces || f.closeEnough(l) {
 			return nil
 		}
@@ -185,9 +185,9 @@ func (f *face) cuts(elements []*bundle.Element, d []float64) []float64 {
 // closeEnough reports whether no cut lies much above the aggregate's at the end of d,
 // and w has fallen if it has to.
 func (f *face) closeEnough(l *loop) bool {
-	cuts := f.cuts(l.Elements, l.Direction)
+	cuts := f.cuts(l.Elements, f.solution)
 	mean := floats.Dot(cuts, f.current)
-	w := kernel.Dot(l.Direction, f.aggregate.Slope) - 2*mean
+	w := kernel.Dot(f.solution, f.aggregate.Slope) - 2*mean
 	return floats.Max(cuts)-mean <= -faceGap*mean && (l.NullSteps == 0 || w < l.Stationarity.W)
 }
 
@@ -205,7 +205,7 @@ func (f *face) search(l *loop) (share float64, same bool) {
 	}
 	f.pass.Combine(f.towards, f.derivatives, f.rows...)
 	f.pass.Run()
-	first := rise - kernel.Dot(f.towards, l.Direction)
+	first := rise - kernel.Dot(f.towards, f.solution)
 	if !(first < 0) {
 		return 0, false
 	}

@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
 // box is the bounds of a run, with n entries on each side.
@@ -61,12 +63,36 @@ func side(field string, bounds []float64, n int, none float64) ([]float64, error
 
 // clip moves x to the nearest point of the box. A nil box is all of space.
 func (b *box) clip(x []float64) {
-	if b == nil {
-		return
+	if b != nil {
+		clipTo(x, b.lower, b.upper)
 	}
-	for i, v := range x {
-		x[i] = min(max(v, b.lower[i]), b.upper[i])
+}
+
+// clipTo moves x to the nearest point between two bounds, and reports whether that changed it.
+func clipTo(x, lower, upper []float64) bool {
+	if inside(x, lower, upper) {
+		return false
 	}
+	kernel.Each(len(x), func(from, to int) {
+		for i := from; i < to; i++ {
+			x[i] = min(max(x[i], lower[i]), upper[i])
+		}
+	})
+	return true
+}
+
+func inside(x, lower, upper []float64) bool {
+	var outside atomic.Bool
+	kernel.Each(len(x), func(from, to int) {
+		lower, upper := lower[from:to], upper[from:to]
+		for i, v := range x[from:to] {
+			if v < lower[i] || v > upper[i] {
+				outside.Store(true)
+				return
+			}
+		}
+	})
+	return !outside.Load()
 }
 
 // fold reflects x at the bounds until it lies in the box, and appends to mirrored
@@ -74,6 +100,9 @@ func (b *box) clip(x []float64) {
 // and has the same minimum, so any method can minimize it without bounds.
 func (b *box) fold(x []float64, mirrored []int) []int {
 	lower, upper := b.lower[:len(x)], b.upper[:len(x)]
+	if inside(x, lower, upper) {
+		return mirrored
+	}
 	for i, v := range x {
 		if v < lower[i] || v > upper[i] {
 			var odd bool

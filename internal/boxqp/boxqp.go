@@ -8,8 +8,11 @@
 package boxqp
 
 import (
+	"bytes"
 	"math"
 	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
 // Complete solves d = −D·p for the held entries of p and the other entries of d.
@@ -23,12 +26,13 @@ type QP struct {
 
 	lower, upper    []float64
 	outside, pulled []int     // free variables that leave the box, and held ones whose ν has the wrong sign
+	marks           []byte    // of the wrong variables, while they are being found
 	kept            []float64 // the latest p with ν in the normal cone
 }
 
 // New returns the problem with no variable held.
 func New(lower, upper []float64) *QP {
-	return &QP{lower: lower, upper: upper, Side: make([]int8, len(lower)), Held: make([]int, 0, len(lower)+1)}
+	return &QP{lower: lower, upper: upper, marks: make([]byte, len(lower)), Side: make([]int8, len(lower)), Held: make([]int, 0, len(lower)+1)}
 }
 
 // A solve takes up these strategies in turn, each when the one before stops making progress.
@@ -106,13 +110,25 @@ func dualObjective(d, p, slope []float64) (sum float64) {
 }
 
 func (q *QP) findWrong(d, p, x, slope []float64) {
-	n := len(x)
-	d, p, slope, lower, upper := d[:n], p[:n], slope[:n], q.lower[:n], q.upper[:n]
+	kernel.Each(len(x), func(from, to int) {
+		sides, marks := q.Side[from:to], q.marks[from:to]
+		d, p, x, slope, lower, upper := d[from:to], p[from:to], x[from:to], slope[from:to], q.lower[from:to], q.upper[from:to]
+		for i, side := range sides {
+			if d[i] < lower[i]-x[i] || d[i] > upper[i]-x[i] || float64(side)*(p[i]-slope[i]) < 0 {
+				marks[i] = 1
+			}
+		}
+	})
 	q.outside, q.pulled = q.outside[:0], q.pulled[:0]
-	for i, side := range q.Side[:n] {
-		if d[i] < lower[i]-x[i] || d[i] > upper[i]-x[i] {
+	for i := 0; ; i++ {
+		skipped := bytes.IndexByte(q.marks[i:], 1)
+		if skipped < 0 {
+			return
+		}
+		i += skipped
+		if q.marks[i] = 0; q.Side[i] == 0 {
 			q.outside = append(q.outside, i)
-		} else if float64(side)*(p[i]-slope[i]) < 0 {
+		} else {
 			q.pulled = append(q.pulled, i)
 		}
 	}
@@ -130,18 +146,22 @@ func (q *QP) exchange(d, p, slope []float64) {
 
 // Reach sets the held entries of d to the steps from x to their bounds.
 func (q *QP) Reach(d, x []float64) {
-	sides := [2][]float64{q.lower, q.upper}
-	for _, i := range q.Held {
-		d[i] = sides[(q.Side[i]+1)>>1&1][i] - x[i]
-	}
+	kernel.EachOf(q.Held, func(_ int, held []int) {
+		bounds, sides := [2][]float64{q.lower, q.upper}, q.Side
+		for _, i := range held {
+			d[i] = bounds[(sides[i]+1)>>1&1][i] - x[i]
+		}
+	})
 }
 
 // Land sets the held entries of x to their bounds.
 func (q *QP) Land(x []float64) {
-	sides := [2][]float64{q.lower, q.upper}
-	for _, i := range q.Held {
-		x[i] = sides[(q.Side[i]+1)>>1&1][i]
-	}
+	kernel.EachOf(q.Held, func(_ int, held []int) {
+		bounds, sides := [2][]float64{q.lower, q.upper}, q.Side
+		for _, i := range held {
+			x[i] = bounds[(sides[i]+1)>>1&1][i]
+		}
+	})
 }
 
 // Free lists the variables that are not held, in dst if it has room for n + 1.

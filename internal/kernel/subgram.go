@@ -1,6 +1,10 @@
 package kernel
 
-import "slices"
+import (
+	"math"
+	"slices"
+	"sync/atomic"
+)
 
 // SubGram holds the inner products of some vectors over a subset of their entries,
 // and follows changes of both at a cost in proportion to what has changed. The zero
@@ -130,13 +134,22 @@ func (g *SubGram) computeRow(slot int, v []float64) {
 	if len(g.masked) != len(v) {
 		g.masked = NewVector(len(v))
 	}
-	masked, nonzero := g.masked, false
-	for _, i := range g.indices {
-		masked[i] = v[i]
-		nonzero = nonzero || v[i] != 0
-	}
+	var nonzero atomic.Bool
+	masked := g.masked
+	EachOf(g.indices, func(_ int, indices []int) {
+		var bits uint64
+		for _, i := range indices {
+			bits |= math.Float64bits(v[i]) << 1
+		}
+		if bits != 0 {
+			nonzero.Store(true)
+			for _, i := range indices {
+				masked[i] = v[i]
+			}
+		}
+	})
 	dots := g.dots[:len(g.rows)]
-	if clear(dots); nonzero {
+	if clear(dots); nonzero.Load() {
 		g.pass.Dots(dots, g.rows, masked)
 		g.pass.Zero(masked)
 		g.pass.Run()

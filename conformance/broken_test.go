@@ -145,6 +145,9 @@ func brokenOracles() []brokenCase {
 			}
 			return f
 		}), "kink"},
+		{"coarse, and does not say so", oracleChecks(onDemand(func(d *bundle.Demand) float64 { return -d.Accuracy }), []float64{1}), "demand"},
+		{"coarse, and too high", oracleChecks(onDemand(func(d *bundle.Demand) float64 { d.Coarse = d.Accuracy > 0; return d.Accuracy }), []float64{1}), "demand"},
+		{"always coarse", oracleChecks(onDemand(func(d *bundle.Demand) float64 { d.Coarse = true; return 0 }), []float64{1}), "demand"},
 		{"drifts", checksOf(square(1), func(f float64, _, _ []float64) float64 { calls++; return f + calls }), "repeats"},
 		{"keeps g", checksOf(square(1), func(f float64, _, g []float64) float64 { copy(lastG, g); lastG = g; return f }), "repeats"},
 	}

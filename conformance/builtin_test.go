@@ -31,7 +31,7 @@ var (
 	noiseModels = []noise.Model{
 		noise.N0{}, noise.N1{Level: 0.01}, noise.N2{Level: 0.01}, noise.N3{Level: 0.01}, noise.N4{Level: 0.01},
 		noise.Gaussian{Value: 1, Subgradient: 1}, noise.Relative{Value: 0.1, Subgradient: 0.1}, noise.Bias{Value: -1, Subgradient: 2},
-		noise.Rounding{}, noise.FiniteDifference{}, noise.Minibatch{}, noise.Chain{noise.N1{Level: 1}, noise.Bias{Value: 1, Subgradient: 1}},
+		noise.Rounding{}, noise.FiniteDifference{}, noise.Minibatch{}, noise.OnDemand{Level: 0.01}, noise.Chain{noise.N1{Level: 1}, noise.Bias{Value: 1, Subgradient: 1}},
 	}
 	methods = []solvers.Method{
 		solvers.InexactLMBM{}, solvers.LMBM{}, solvers.ProximalBundle{}, solvers.InexactProximal{}, solvers.BFGS{}, solvers.Auto{},

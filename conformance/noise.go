@@ -105,7 +105,8 @@ func (s sample) checkBounds(model noise.Model) error {
 	}
 	for k, x := range s.Points {
 		exact, _ := ask(s.Function, x) // A Function never fails.
-		got, err := ask(noisy, x)
+		demands := demandsAround(exact.f)
+		got, err := askOnDemand(noisy, x, &demands[k%len(demands)])
 		value, subgradient := math.Abs(got.f-exact.f), distance(got.g, exact.g)
 		if err := cmp.Or(err,
 			unless(value <= bounds.Value+rounding(1, exact.f+bounds.Value), "f is off by %g, over the bound %g", value, bounds.Value),

@@ -19,7 +19,8 @@ import (
 // Oracle checks an exact oracle at points around x0, up to ten times its largest
 // entry away. Where f is smooth, g must agree with finite differences. At a kink
 // it must lie among the gradients nearby. Points where f is not finite are
-// outside the domain and are passed over, but x0 must be inside.
+// outside the domain and are passed over, but x0 must be inside. Under a
+// [bundle.Demand], an answer must be exact, or else marked and no higher.
 func Oracle(t *testing.T, oracle bundle.Oracle, x0 []float64) {
 	t.Helper()
 	if len(x0) == 0 || !ieee.AllFinite(x0) {
@@ -43,6 +44,7 @@ func oracleChecks(oracle bundle.Oracle, x0 []float64) []check {
 		probed(oracleSlope, (*survey).checkSlope),
 		probed(oracleKink, (*survey).checkKink),
 		probed(oracleRepeats, (*survey).checkRepeats),
+		probed(coarseAnswer, (*survey).checkDemands),
 	}
 }
 

@@ -46,6 +46,7 @@ type differenced struct {
 }
 
 func (d *differenced) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
+	*bundle.DemandOf(ctx) = bundle.Demand{Target: math.Inf(1)} // Differences need exact values.
 	copy(resize(&d.probe, len(x)), x)
 	f, err := d.valueAtProbe(ctx)
 	if err != nil || !ieee.Finite(f) {

@@ -49,6 +49,9 @@ type Gate struct {
 	stageTolerance    float64 // of the latest stage, which is its method's own
 	audit             audit
 
+	// The oracle finds demand in its context. pending is for the next evaluation.
+	demand, pending bundle.Demand
+
 	pass    kernel.Pass
 	scratch []float64 // the oracle's own copy of x
 	held    []float64 // the oracle's g at the fixed variables
@@ -57,11 +60,13 @@ type Gate struct {
 
 // newGate returns the gate of a run from x0, which lies in the box.
 func newGate(ctx context.Context, oracle bundle.Oracle, x0 []float64, bounds *box, settings Settings) *Gate {
-	return &Gate{
-		ctx: ctx, oracle: oracle, budget: settings.MaxEvaluations, box: bounds,
+	g := &Gate{
+		oracle: oracle, budget: settings.MaxEvaluations, box: bounds, pending: exactly,
 		start: slices.Clone(x0), best: slices.Clone(x0), lowest: math.NaN(),
 		audit: audit{valueNoise: settings.ValueNoise, subgradientNoise: settings.SubgradientNoise, tolerance: settings.Tolerance},
 	}
+	g.ctx = bundle.WithDemand(ctx, &g.demand)
+	return g
 }
 
 // Evaluations returns the number of oracle calls so far.
@@ -71,6 +76,7 @@ func (g *Gate) Evaluations() int { return g.evaluations }
 // error but [ErrNonFinite] the run is over, and the method returns that error;
 // [Minimize] turns a spent budget into a [Status].
 func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
+	asked := g.takeDemand()
 	if g.budget-g.evaluations == auditCost && g.constraints == nil {
 		g.auditInTime()
 	}
@@ -94,12 +100,17 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	}
 
 	g.evaluations++
+	g.demand = asked
 	f, err := g.call(subgradient)
 	if err != nil {
 		g.failure = fmt.Errorf("solvers: the oracle failed at evaluation %d: %w", g.evaluations, err)
 		return math.NaN(), g.failure
 	}
-	g.sample(x, f, subgradient)
+	if !g.demand.Coarse {
+		g.sample(x, f, subgradient)
+	} else if !(f > asked.Target) {
+		return g.askAgain(asked, x, subgradient)
+	}
 	if g.box != nil {
 		g.held = g.held[:0]
 		for _, i := range g.box.fixed {

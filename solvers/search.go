@@ -33,6 +33,8 @@ func (l *loop) search() error {
 		return fmt.Errorf("solvers: step rule %T gave a verdict without a trial", l.Recipe.Step)
 	case l.Verdict < steprule.Serious || l.Verdict > steprule.Exhausted:
 		return fmt.Errorf("solvers: step rule %T gave the unknown verdict %d", l.Recipe.Step, l.Verdict)
+	case l.Verdict == steprule.Serious:
+		return l.acceptTrial()
 	}
 	return nil
 }
@@ -76,6 +78,7 @@ func (l *loop) evaluateAlong(t float64) error {
 		if length <= negligible {
 			break
 		}
+		l.gate.allowCoarse(l.ceiling.over(l.F), t*l.PredictedDescent)
 		f, err := l.evaluate(l.point, l.Element.Subgradient)
 		if err == nil {
 			err = l.describeTrial(t, f, length)

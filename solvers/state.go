@@ -33,6 +33,7 @@ type loop struct {
 	line    steprule.Line
 	point   []float64 // y
 	maxStep float64
+	ceiling ceiling
 	tried   bool  // the current search has a trial
 	failure error // what Try has told the current search
 
@@ -58,7 +59,7 @@ func newLoop(recipe Recipe, gate *Gate, observers []Observer, run bundle.Run) (*
 		Index: 1, Recipe: &recipe, Run: run, Metric: metric.NewOperator(p.metric, run),
 		X: run.NewVector(), Direction: run.NewVector(), Step: run.NewVector(),
 	}
-	l.line.Try = l.try
+	l.line.Try, l.ceiling = l.try, newCeiling(p.step, run)
 	l.pair.U = run.NewVector()
 	return l, nil
 }

@@ -65,4 +65,7 @@ func main() {
 		fmt.Printf("%6g %12.6f %9.1e %12d %11.1f  %v\n",
 			slack, bound, best-bound, result.Evaluations, float64(d.steps)/float64(result.Evaluations), result.Status)
 	}
+	if err := showSavings(context.Background(), problem); err != nil {
+		log.Fatal(err)
+	}
 }

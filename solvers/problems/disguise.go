@@ -138,7 +138,11 @@ func (o *disguised) Evaluate(ctx context.Context, y, g []float64) (float64, erro
 			x[i] = min(x[i], o.upper.old[i])
 		}
 	}
+	demand := bundle.DemandOf(ctx)
+	target, accuracy := demand.Target, demand.Accuracy
+	demand.Target, demand.Accuracy = (target-o.offset)/o.scaleF, accuracy/o.scaleF
 	f, err := o.inner.Evaluate(ctx, x, g)
+	demand.Target, demand.Accuracy = target, accuracy
 	o.rotation.apply(g)
 	floats.Div(g, o.scale)
 	floats.Scale(o.scaleF, g)

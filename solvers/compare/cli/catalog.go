@@ -28,7 +28,7 @@ var builtinParts = []any{
 	solvers.Stationary{}, solvers.Stall{}, solvers.Plateau{}, solvers.Allowance{}, solvers.Certificate{},
 	solvers.GradientSampling{}.Recipe().Locality, solvers.GradientSampling{}.Recipe().Stop[0],
 	noise.N1{}, noise.N2{}, noise.N3{}, noise.N4{}, noise.Gaussian{}, noise.Relative{}, noise.Bias{},
-	noise.Rounding{}, noise.FiniteDifference{}, noise.Minibatch{},
+	noise.Rounding{}, noise.FiniteDifference{}, noise.Minibatch{}, noise.OnDemand{},
 }
 
 var builtinMethods = []compare.Method{

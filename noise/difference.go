@@ -12,7 +12,7 @@ import (
 // FiniteDifference replaces the subgradient by difference quotients of the
 // values. One evaluation calls the oracle inside n + 1 times, or 2n + 1 times
 // with Central. Where a step leaves the domain of f, the quotient is taken on
-// the other side.
+// the other side. A step ends at the bounds of the [Run].
 type FiniteDifference struct {
 	// Step is the relative step: entry i moves by Step·max(1, |x_i|). The
 	// default is 1e-8, or 1e-5 with Central.
@@ -22,7 +22,7 @@ type FiniteDifference struct {
 }
 
 // Wrap implements [Model].
-func (m FiniteDifference) Wrap(oracle bundle.Oracle, _ Run) (bundle.Oracle, error) {
+func (m FiniteDifference) Wrap(oracle bundle.Oracle, run Run) (bundle.Oracle, error) {
 	if err := check(oracle, nonNegative("FiniteDifference.Step", m.Step)); err != nil {
 		return nil, err
 	}
@@ -30,7 +30,7 @@ func (m FiniteDifference) Wrap(oracle bundle.Oracle, _ Run) (bundle.Oracle, erro
 		m.Step = cmp.Or(m.Step, 1e-5)
 	}
 	m.Step = cmp.Or(m.Step, 1e-8)
-	return &differenced{model: m, inner: oracle}, nil
+	return &differenced{model: m, inner: oracle, lower: run.Lower, upper: run.Upper}, nil
 }
 
 // Bounds declares no bound: across a kink a quotient need not be near any
@@ -42,6 +42,7 @@ func (FiniteDifference) Bounds() (Bounds, bool) { return Bounds{}, false }
 type differenced struct {
 	model            FiniteDifference
 	inner            bundle.Oracle
+	lower, upper     []float64
 	probe, discarded []float64
 }
 
@@ -65,8 +66,22 @@ func (d *differenced) Evaluate(ctx context.Context, x, g []float64) (float64, er
 func (d *differenced) quotient(ctx context.Context, x []float64, i int, f float64) (float64, error) {
 	const smallestStep = 0x1p-52 // a shorter one would not move x
 	step := max(d.model.Step, smallestStep) * max(1, math.Abs(x[i]))
+	up, down := x[i]+step, x[i]-step
+	if i < len(d.upper) {
+		up = min(up, d.upper[i])
+	}
+	if i < len(d.lower) {
+		down = max(down, d.lower[i])
+	}
+	if up == down {
+		return 0, nil // a fixed variable
+	}
+	sides := [2]float64{up, down}
+	if up < x[i]+step && up-x[i] < x[i]-down {
+		sides = [2]float64{down, up} // a step cut short is mostly rounding
+	}
 	ends, values := [2]float64{x[i], x[i]}, [2]float64{f, f}
-	for side, end := range [2]float64{x[i] + step, x[i] - step} {
+	for side, end := range sides {
 		copy(d.probe, x)
 		d.probe[i] = end
 		value, err := d.valueAtProbe(ctx)

@@ -29,6 +29,8 @@ type Run struct {
 	// Minimizer is the point x* at which the noise of N2 and N4 vanishes. Other
 	// models do not need it.
 	Minimizer []float64
+	// Lower and Upper are the bounds on x, or nil. A model calls no oracle outside them.
+	Lower, Upper []float64
 }
 
 // Bounds limits the errors of a model.

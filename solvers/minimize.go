@@ -138,7 +138,9 @@ func (s Settings) withDefaults() (Settings, error) {
 	fields := param.Of("solvers.Settings")
 	s.Tolerance = fields.Positive("Tolerance", s.Tolerance, 1e-5)
 	s.MaxEvaluations = fields.Int("MaxEvaluations", s.MaxEvaluations, 10_000, 1, math.MaxInt)
-	s.FeasibilityTolerance = fields.Positive("FeasibilityTolerance", s.FeasibilityTolerance, 1e-6)
+	if tolerance := fields.Positive("FeasibilityTolerance", s.FeasibilityTolerance, 1e-6); len(s.Inequalities)+len(s.Equalities) > 0 {
+		s.FeasibilityTolerance = tolerance
+	}
 	fields.NonNegative("ValueNoise", s.ValueNoise)
 	fields.NonNegative("SubgradientNoise", s.SubgradientNoise)
 	if i := slices.Index(s.Observers, nil); i >= 0 {

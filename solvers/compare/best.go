@@ -24,33 +24,48 @@ func spellings(known []problems.Problem) map[string]string {
 	return spelled
 }
 
-// findBest gives rows the f* that they lack.
+// reference is what scoring a row needs to know of its problem.
+type reference struct {
+	best, errorUnit float64
+	constrained     bool
+}
+
+func referenceOf(p problems.Problem) reference {
+	return reference{p.Best, p.ErrorUnit, isConstrained(p)}
+}
+
+// findBest gives rows the f* that they lack, and marks those whose problem has constraints.
 func (r Results) findBest(known []problems.Problem) {
-	references := map[instance]problems.Problem{}
+	references := map[instance]reference{}
 	for _, p := range known {
-		references[instance{p.Name, p.Dim()}] = problems.Problem{Best: p.Best, ErrorUnit: p.ErrorUnit}
+		references[instance{p.Name, p.Dim()}] = referenceOf(p)
 	}
 	for _, row := range r {
 		if !math.IsNaN(row.Best) {
-			references[row.instance()] = problems.Problem{Best: row.Best, ErrorUnit: row.ErrorUnit}
+			references[row.instance()] = reference{row.Best, row.ErrorUnit, row.Constrained || references[row.instance()].constrained}
 		}
 	}
 	variables := 50_000_000 // making a problem takes memory and time in proportion to n
 	for i := range r {
 		row := &r[i]
-		if !math.IsNaN(row.Best) || row.Experiment != "" {
+		if row.Experiment != "" {
 			continue
 		}
-		reference, found := references[row.instance()]
+		ref, found := references[row.instance()]
 		if !found {
-			reference.Best = math.NaN()
+			ref.best = math.NaN()
 			if row.N <= variables {
 				if p, err := problems.New(row.Problem, row.N); err == nil {
-					reference.Best, reference.ErrorUnit, variables = p.Best, p.ErrorUnit, variables-row.N
+					ref, variables = referenceOf(p), variables-row.N
 				}
 			}
-			references[row.instance()] = reference
+			references[row.instance()] = ref
 		}
-		row.Best, row.ErrorUnit = reference.Best, reference.ErrorUnit
+		if math.IsNaN(row.Best) {
+			row.Best, row.ErrorUnit = ref.best, ref.errorUnit
+		}
+		if ref.constrained && !row.Constrained {
+			row.Constrained, row.Violation = true, math.NaN()
+		}
 	}
 }

@@ -32,6 +32,7 @@ var fields = []field{
 	{names: []string{"f_noisy"}, read: numberCell(func(r *Row) *float64 { return &r.NoisyF }, math.Inf(-1))},
 	{names: []string{"f_best", "f_star", "f_opt"}, read: numberCell(func(r *Row) *float64 { return &r.Best }, math.Inf(-1))},
 	{names: []string{"error_unit"}, read: numberCell(func(r *Row) *float64 { return &r.ErrorUnit }, 0)},
+	{names: []string{"violation", "constr_violation", "maxcv"}, read: readViolation},
 	{names: []string{"evaluations", "evals", "nfev"}, required: true, read: readEvaluations},
 	{names: []string{"evals_to_1e-3"}, read: reachedBy(Coarse)},
 	{names: []string{"evals_to_1e-5"}, read: reachedBy(Fine)},
@@ -161,6 +162,19 @@ func readSeed(r *Row, c table.Column, i int) (err error) {
 
 func readValue(r *Row, c table.Column, i int) (err error) {
 	r.F, err = c.Number(i)
+	return err
+}
+
+func readViolation(r *Row, c table.Column, i int) (err error) {
+	switch {
+	case strings.EqualFold(c.Text(i), unknown):
+		r.Constrained, r.Violation = true, math.NaN()
+	case strings.EqualFold(c.Text(i), "nan"):
+		r.Constrained, r.Violation = true, math.Inf(1) // a constraint was not defined there
+	case !c.Missing(i):
+		r.Violation, err = c.Number(i)
+		r.Constrained, r.Violation = true, max(r.Violation, 0) // some solvers give max c(x)
+	}
 	return err
 }
 

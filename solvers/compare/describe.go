@@ -86,13 +86,22 @@ func describeMethod(m Method, on []problems.Problem) string {
 	return shorten(strings.Join(items, "; "))
 }
 
-// digestProblem covers the best value and a sample of the start. It rounds them,
-// because the last digits may depend on the processor.
+// digestProblem covers the best value, the number of constraints, and a sample of the
+// start and the bounds. It rounds them, because the last digits may depend on
+// the processor.
 func digestProblem(p problems.Problem) string {
 	const samples = 1000
 	text := fmt.Appendf(nil, "%.8g %.8g", p.Best, p.ErrorUnit)
-	for i := 0; i < p.Dim(); i += 1 + p.Dim()/samples {
-		text = fmt.Appendf(text, " %.6g", p.Start[i])
+	for k, v := range [][]float64{p.Start, p.Lower, p.Upper} {
+		if k > 0 && v != nil {
+			text = fmt.Appendf(text, " side %d:", k)
+		}
+		for i := 0; i < len(v); i += 1 + len(v)/samples {
+			text = fmt.Appendf(text, " %.6g", v[i])
+		}
+	}
+	if isConstrained(p) {
+		text = fmt.Appendf(text, " constraints: %d %d", len(p.Inequalities), len(p.Equalities))
 	}
 	return digest(text)
 }

@@ -13,9 +13,13 @@ import (
 )
 
 // formatVersion ends every row, so it also shows that the row is whole.
-const formatVersion = "v1"
+const formatVersion = "v2"
 
-const headerLine = "method,problem,n,noise,level,declared,seed,status,f,f_noisy,f_best,error_unit,error," +
+const headerLine = "method,problem,n,noise,level,declared,seed,status,f,f_noisy,f_best,error_unit,error,violation," +
+	"evaluations,evals_to_1e-3,evals_to_1e-5,seconds,oracle_seconds,solver_seconds,progress,message,experiment,format\n"
+
+// headerV1 starts a results.csv of the first release.
+const headerV1 = "method,problem,n,noise,level,declared,seed,status,f,f_noisy,f_best,error_unit,error," +
 	"evaluations,evals_to_1e-3,evals_to_1e-5,seconds,oracle_seconds,solver_seconds,progress,message,experiment,format\n"
 
 // never stands for a target that was not reached, and unknown for one of which that is not known.
@@ -25,8 +29,8 @@ const (
 )
 
 func checkFormat(version string) error {
-	if !strings.EqualFold(version, formatVersion) {
-		return fmt.Errorf("the format is %q, and this version of bundlekit reads %s", brief(version, maxNameBytes), formatVersion)
+	if !strings.EqualFold(version, formatVersion) && !strings.EqualFold(version, "v1") {
+		return fmt.Errorf("the format is %q, and this version of bundlekit reads v1 and %s", brief(version, maxNameBytes), formatVersion)
 	}
 	return nil
 }
@@ -58,7 +62,7 @@ func appendRow(data []byte, r Row) []byte {
 	_ = csv.NewWriter(buffer).WriteAll([][]string{{ // a buffer cannot fail
 		text(r.Method), text(r.Problem), strconv.Itoa(r.N),
 		text(noise), number(r.Condition.Level), declared, strconv.Itoa(r.Seed),
-		text(r.Status), number(r.F), optional(r.NoisyF), optional(r.Best), number(r.ErrorUnit), optional(r.RelativeError()),
+		text(r.Status), number(r.F), optional(r.NoisyF), optional(r.Best), number(r.ErrorUnit), optional(r.RelativeError()), violationCell(r),
 		strconv.Itoa(r.Evaluations), reachedCell(r.Reached[Coarse]), reachedCell(r.Reached[Fine]),
 		optional(r.Seconds), optional(r.OracleSeconds), optional(r.SolverSeconds),
 		strings.Join(samples, " "), text(r.Message), text(r.Experiment), formatVersion,
@@ -74,6 +78,16 @@ func optional(v float64) string {
 		return ""
 	}
 	return number(v)
+}
+
+func violationCell(r Row) string {
+	switch {
+	case !r.Constrained:
+		return ""
+	case math.IsNaN(r.Violation):
+		return unknown
+	}
+	return number(r.Violation)
 }
 
 func reachedCell(evaluation int) string {

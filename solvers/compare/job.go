@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/bundlekit/bundlekit/noise"
@@ -31,6 +32,9 @@ func (j job) run(ctx context.Context) Row {
 	defer abandon()
 	row := blankRow(j.key)
 	row.Best, row.ErrorUnit = j.problem.Best, j.problem.ErrorUnit
+	if isConstrained(j.problem) {
+		row.Constrained, row.Violation = true, math.NaN()
+	}
 	m := newMeter(row)
 	start := time.Now()
 	mark := func(status, message string) Row {
@@ -81,6 +85,7 @@ func (j job) solve(ctx context.Context, m *meter) (Row, error) {
 	if m.oracle, j.settings, err = j.noise.Apply(watched, j.key.Seed, j.settings); err != nil {
 		return Row{}, err
 	}
+	m.watchConstraints(&j.settings)
 	limited := ctx
 	if j.timeLimit > 0 {
 		var cancel context.CancelFunc
@@ -94,7 +99,7 @@ func (j job) solve(ctx context.Context, m *meter) (Row, error) {
 	switch late := limited.Err() != nil; {
 	case late && (err == nil || errors.Is(err, context.DeadlineExceeded)):
 		row.Status, row.Message = StatusTimeout, fmt.Sprintf("the run passed its time limit of %v", j.timeLimit)
-		if len(row.Progress) == 0 {
+		if len(row.Progress) == 0 && (!row.Constrained || math.IsNaN(result.F)) {
 			return row, nil
 		}
 	case err != nil:
@@ -102,7 +107,7 @@ func (j job) solve(ctx context.Context, m *meter) (Row, error) {
 	default:
 		row.Status = result.Status.String()
 	}
-	row.NoisyF = result.F
+	row.NoisyF, row.Violation = result.F, result.Violation
 	row.F, err = valueAt(ctx, j.problem.Oracle, result.X)
 	return row, err
 }

@@ -31,7 +31,7 @@ func TestResumeFromAnyStartOfTheFile(t *testing.T) {
 	for _, cut := range cuts {
 		write(t, dir, "results.csv", whole[:cut])
 		kept := max(0, strings.Count(whole[:cut], "\n")-1)
-		if kept > 0 && !strings.HasSuffix(whole[:cut], ",v1") {
+		if kept > 0 && !strings.HasSuffix(whole[:cut], ",v2") {
 			assert.Len(t, load(t, dir).Missing, 12-kept, "cut at %d", cut)
 		}
 		var calls []int

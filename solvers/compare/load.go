@@ -126,11 +126,15 @@ func (m *merger) addPath(path string) error {
 // middle of its header or of a row.
 func (m *merger) addFile(path string, journal bool) (Results, error) {
 	data, err := table.Load(path)
-	if err != nil || journal && bytes.HasPrefix([]byte(headerLine), data) {
+	header := []byte(headerLine)
+	if old := []byte(headerV1); bytes.HasPrefix(data, old) || bytes.HasPrefix(old, data) {
+		header = old
+	}
+	if err != nil || journal && bytes.HasPrefix(header, data) {
 		return nil, err
 	}
 	whole := bytes.LastIndexByte(data, '\n') + 1
-	if tail := bytes.TrimSpace(data[whole:]); bytes.HasPrefix(data, []byte(headerLine)) && len(tail) > 0 && !rowEnd.Match(tail) {
+	if tail := bytes.TrimSpace(data[whole:]); bytes.HasPrefix(data, header) && len(tail) > 0 && !rowEnd.Match(tail) {
 		data = data[:whole]
 		m.Notes = append(m.Notes, fmt.Sprintf("%s: line %d is cut short, and was left out", path, 1+bytes.Count(data, []byte("\n"))))
 	}

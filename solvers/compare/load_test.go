@@ -133,7 +133,7 @@ func TestBadTableNamesThePlace(t *testing.T) {
 		header + ",q\na,p,2,1,5,0.1\n":          "name of the model",
 		header + ",declared\na,p,2,1,5,maybe\n": "neither yes nor no",
 		header + ",progress\na,p,2,1,5,9=1\n":   "line 2, column 6",
-		header + ",format\na,p,2,1,5,v2\n":      "reads v1",
+		header + ",format\na,p,2,1,5,v3\n":      "reads v1 and v2",
 		header + "\n":                           "no finished runs",
 	} {
 		_, err := compare.Load([]string{write(t, t.TempDir(), "t.csv", text)})

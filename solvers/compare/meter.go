@@ -18,6 +18,11 @@ type meter struct {
 	oracle bundle.Oracle
 	truth  *witness // nil when oracle is exact
 
+	// With constraints, an evaluation is noted after the last of them: pending is its
+	// true value, or NaN once it has proved infeasible.
+	constraints int
+	pending     float64
+
 	mu         sync.Mutex
 	row        Row
 	inside     time.Duration // in oracle
@@ -51,17 +56,20 @@ func (m *meter) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 	defer m.mu.Unlock()
 	m.inside += inside
 	m.overhead += overhead
-	if err == nil && ieee.Finite(exact) {
-		m.note(exact)
+	if m.pending = math.NaN(); err == nil && ieee.Finite(exact) {
+		m.pending = exact
+	}
+	if m.constraints == 0 {
+		m.note(m.pending)
 	}
 	return f, err
 }
 
-// note records a true value if it is the lowest so far.
+// note records a true value if it is the best so far. It ignores NaN.
 func (m *meter) note(f float64) {
 	r := &m.row
 	last := len(r.Progress) - 1
-	if last >= 0 && f >= r.Progress[last].F {
+	if math.IsNaN(f) || last >= 0 && !r.improves(f, r.Progress[last].F) {
 		return
 	}
 	for t, reached := range r.Reached {
@@ -74,6 +82,15 @@ func (m *meter) note(f float64) {
 	}
 	r.Progress = append(r.Progress, Sample{r.Evaluations, f})
 	m.checkpoint = checkpointFrom(r.Evaluations)
+}
+
+// improves reports whether f is better than another value. With constraints the
+// lowest need not be the best, since it may exploit the feasibility tolerance.
+func (r Row) improves(f, other float64) bool {
+	if r.Constrained && !math.IsNaN(r.Best) {
+		return r.errorOf(f) < r.errorOf(other)
+	}
+	return f < other
 }
 
 // checkpointFrom returns the first of 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, … that is at least k.

@@ -36,8 +36,15 @@ func (n Noise) condition() Condition {
 }
 
 // Apply returns the oracle and the settings of a grid's run on p with this noise
-// and seed, so that one run can be made again and watched.
+// and seed, so that one run can be made again and watched. The settings get
+// p's bounds and constraints, if it has any. The noise leaves constraints exact.
 func (n Noise) Apply(p problems.Problem, seed int, settings solvers.Settings) (bundle.Oracle, solvers.Settings, error) {
+	if p.Lower != nil || p.Upper != nil {
+		settings.Lower, settings.Upper = p.Lower, p.Upper
+	}
+	if isConstrained(p) {
+		settings.Inequalities, settings.Equalities = p.Inequalities, p.Equalities
+	}
 	c := n.condition()
 	if c == (Condition{}) {
 		return p.Oracle, settings, nil
@@ -52,7 +59,7 @@ func (n Noise) Apply(p problems.Problem, seed int, settings solvers.Settings) (b
 	// The method and Declared are left out, so that runs which get compared meet
 	// the same random numbers.
 	sum := sha256.Sum256(fmt.Appendf(nil, "%s\n%d\n%s\n%g\n%d", p.Name, p.Dim(), c.Noise, c.Level, seed))
-	oracle, err := n.Model.Wrap(p.Oracle, noise.Run{Seed: binary.BigEndian.Uint64(sum[:]), Minimizer: p.Minimizer})
+	oracle, err := n.Model.Wrap(p.Oracle, noise.Run{Seed: binary.BigEndian.Uint64(sum[:]), Minimizer: p.Minimizer, Lower: settings.Lower, Upper: settings.Upper})
 	return oracle, settings, err
 }
 

@@ -180,6 +180,8 @@ func otherExperiment(dir, reason string) error {
 
 func (p plan) difference(old plan) string {
 	switch {
+	case p.Format != old.Format:
+		return "an earlier release wrote it, so it can be reported but not resumed"
 	case !slices.Equal(p.Methods, old.Methods):
 		return "its methods or their parameters differ"
 	case !slices.Equal(p.Problems, old.Problems):

@@ -17,11 +17,11 @@ type Curve struct {
 type Cost func(Row) float64
 
 // EvaluationsTo is the number of evaluations until the target was first met.
-// It is +Inf for a run that ended without a value, and NaN if it is not known.
+// It is +Inf for a run that ended without a value or infeasible, and NaN if it is not known.
 func EvaluationsTo(t Target) Cost {
 	return func(r Row) float64 {
 		switch {
-		case r.Reached[t] == 0 || !ieee.Finite(r.F):
+		case r.Reached[t] == 0 || !r.hasValue():
 			return math.Inf(1)
 		case r.Reached[t] < 0:
 			return math.NaN()

@@ -3,8 +3,6 @@ package compare
 import (
 	"math"
 	"slices"
-
-	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // Results is a set of runs. Its analyses keep methods and conditions in the
@@ -44,7 +42,7 @@ func (r Results) Common() Results {
 }
 
 // WithBest returns the rows with each unknown Best replaced by the lowest F of
-// any run on that problem. Such a row's Reached then comes from Progress, and so
+// any feasible run on that problem. Such a row's Reached then comes from Progress, and so
 // may be up to twice too high. Every analysis does this; call it first to keep
 // one reference for several subsets.
 func (r Results) WithBest() Results {
@@ -53,7 +51,7 @@ func (r Results) WithBest() Results {
 	}
 	lowest := map[instance]float64{}
 	for _, row := range r {
-		if f, found := lowest[row.instance()]; ieee.Finite(row.F) && (!found || row.F < f) {
+		if f, found := lowest[row.instance()]; row.hasValue() && (!found || row.F < f) {
 			lowest[row.instance()] = row.F
 		}
 	}

@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
@@ -98,16 +100,21 @@ type Row struct {
 	F float64
 	// NoisyF is the value that the method reported for that point.
 	NoisyF float64
+	// Constrained reports whether the problem has general constraints, or another
+	// solver's table gives a violation. Violation is then the largest at the returned point.
+	Constrained bool
+	Violation   float64
 	// Best and ErrorUnit are those of the problem.
 	Best, ErrorUnit float64
 	Evaluations     int
-	// Reached holds, by [Target], the first evaluation at a point whose true error
-	// met the target: 0 if none did, and −1 if that is not known.
+	// Reached holds, by [Target], the first evaluation at a feasible point whose true
+	// error met the target: 0 if none did, and −1 if that is not known.
 	Reached [2]int
 	// OracleSeconds and SolverSeconds are the wall time inside and outside the
 	// oracle, and Seconds is the whole.
 	Seconds, OracleSeconds, SolverSeconds float64
 	// Progress samples the lowest true value so far, up to six times a decade of evaluations.
+	// With constraints it is the value nearest to Best at a feasible point.
 	Progress []Sample
 	// Experiment identifies the grid. It is empty for other solvers' results.
 	Experiment string
@@ -120,14 +127,35 @@ type Sample struct {
 }
 
 // RelativeError returns the error of F, as [problems.Problem.RelativeError]
-// does, or +Inf if the run gave no finite value.
-func (r Row) RelativeError() float64 { return r.errorOf(r.F) }
+// does, or +Inf if the run gave no finite value or is infeasible.
+func (r Row) RelativeError() float64 {
+	if r.Infeasible() {
+		return math.Inf(1)
+	}
+	return r.errorOf(r.F)
+}
+
+// feasibilityTolerance is the default of [solvers.Settings], which every run of a grid has.
+const feasibilityTolerance = 1e-6
+
+// Infeasible reports whether the returned point violates a constraint by more than
+// 1e-6, or the status says that it is infeasible.
+func (r Row) Infeasible() bool {
+	return r.Violation > feasibilityTolerance || strings.EqualFold(r.Status, solvers.Infeasible.String())
+}
+
+// hasValue reports whether F can be compared with f*.
+func (r Row) hasValue() bool { return ieee.Finite(r.F) && !r.Infeasible() }
 
 func (r Row) errorOf(f float64) float64 {
 	if !ieee.Finite(f) {
 		return math.Inf(1)
 	}
-	return problems.Problem{Best: r.Best, ErrorUnit: r.ErrorUnit}.RelativeError(f)
+	excess := problems.Problem{Best: r.Best, ErrorUnit: r.ErrorUnit}.RelativeError(f)
+	if r.Constrained {
+		return math.Abs(excess)
+	}
+	return excess
 }
 
 // Solved reports whether the returned point meets the target.

@@ -36,6 +36,9 @@ func Caveats(results compare.Results) []string {
 		}
 	}
 	mention("%d runs failed, panicked or passed the time limit", compare.Row.Failed)
+	mention("%d runs end at an infeasible point, and count as unsolved", compare.Row.Infeasible)
+	mention("%d runs on problems with constraints give no violation, and are taken to be feasible",
+		func(r compare.Row) bool { return math.IsNaN(r.Violation) && !math.IsInf(r.RelativeError(), 1) })
 	mention("%d runs are on problems with unknown f*, and are scored against the lowest f that any run found",
 		func(r compare.Row) bool { return math.IsNaN(r.Best) })
 	mention("%d runs end well below f*, so their problem may not be the one that f* belongs to",

@@ -20,6 +20,9 @@ func Tables(results compare.Results, baseline string) []Table {
 		Name: "summary", Title: "Summary", Table: results.SummaryTable(),
 		Caption: "The error is (f − f*)/(1 + |f*|) for the true f at the returned point. Evaluations and seconds are totals. Failed runs ended in an error, a panic or at the time limit.",
 	}}
+	if slices.ContainsFunc(results, func(r compare.Row) bool { return r.Constrained }) {
+		tables[0].Caption += " With constraints the error counts in both directions, and is infinite at a violation above 1e-6."
+	}
 	tables = append(tables, pairedTables(shown, baseline)...)
 	tables = append(tables, failureTable(results), statusTable(shown))
 	tables = append(tables, deviationTables(shown)...)
@@ -126,7 +129,11 @@ func problemTable(results compare.Results) Table {
 		r.Seed = 0
 		if worst, seen := errors[r.Key]; !seen || r.RelativeError() > worst {
 			errors[r.Key] = r.RelativeError()
-			p.set([2]string{r.Problem, strconv.Itoa(r.N)}, r.Method, fmt.Sprintf("%.1e", r.RelativeError()))
+			cell := fmt.Sprintf("%.1e", r.RelativeError())
+			if r.Infeasible() {
+				cell = "infeasible"
+			}
+			p.set([2]string{r.Problem, strconv.Itoa(r.N)}, r.Method, cell)
 		}
 	}
 	return Table{Name: "problems", Title: "Error on each problem", Table: p.table(), Caption: "The relative error with the exact oracle; the largest, if a method has several runs."}

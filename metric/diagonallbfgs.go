@@ -46,8 +46,9 @@ type diagonalLBFGSState struct {
 	curvature, diagonal []float64   // b and 1/b
 	s, u                [][]float64 // newest first
 	su                  [][]float64 // su[i][j] = s_iᵀu_j, for j ≤ i
-	count               int
+	count, stored       int         // pairs in use, and in all
 	changed             bool
+	box                 *diagonalBox // nil until there are bounds
 
 	pass            kernel.Pass
 	rows, q, shares [][]float64
@@ -151,7 +152,7 @@ func (m *diagonalLBFGSState) learnDiagonal(step *Step) {
 
 // store makes the step's pair the newest.
 func (m *diagonalLBFGSState) store(step *Step) {
-	m.count = min(m.count+1, m.Pairs)
+	m.count, m.stored = min(m.count+1, m.Pairs), m.stored+1
 	k := m.count
 	for _, list := range [...][][]float64{m.s, m.u, m.su} {
 		last := list[k-1]

@@ -2,8 +2,10 @@ package metric_test
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -36,5 +38,39 @@ func TestDiagonalLBFGSIsBFGSOverItsDiagonal(t *testing.T) {
 			want.RankOne(want, 1/step.SU, s, s)
 		}
 		requireMatrix(t, want, matrix(state.Apply, n))
+	}
+}
+
+func TestDiagonalLBFGSCompletesForFewAndManyHeldVariables(t *testing.T) {
+	const n = 1500
+	random := rand.New(rand.NewPCG(1, 2))
+	state := start(t, metric.DiagonalLBFGS{Pairs: 3, Scale: 10}, n)
+	for round := range 12 {
+		s := gaussian(random, n)
+		u := floats.AddScaledTo(make([]float64, n), s, 0.3, gaussian(random, n))
+		clear(s[:100*round]) // variables come to rest one after another
+		clear(u[:100*round])
+		if state.Update(pair(s, u, 0)); round == 7 {
+			state.Reset(u)
+		}
+		for _, stride := range []int{2, 100, n + 1} {
+			var held []int
+			for i := stride - 1; i < n; i += stride {
+				held = append(held, i)
+			}
+			shift := float64(round % 2)
+			want, d := gaussian(random, n), make([]float64, n)
+			state.Apply(d, want)
+			floats.AddScaled(d, shift, want)
+			floats.Scale(-1, d)
+
+			gotD, gotP := gaussian(random, n), slices.Clone(want)
+			for _, i := range held {
+				gotD[i], gotP[i] = d[i], 7
+			}
+			state.(metric.Boxed).Complete(gotD, gotP, held, shift)
+			require.Less(t, floats.Distance(gotP, want, 2), 1e-10*floats.Norm(want, 2), "round %d, stride %d", round, stride)
+			require.Less(t, floats.Distance(gotD, d, 2), 1e-10*floats.Norm(d, 2), "round %d, stride %d", round, stride)
+		}
 	}
 }

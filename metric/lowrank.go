@@ -72,10 +72,10 @@ func (w *lowRank) complete(d, p []float64, held []int) {
 		unsettled = w.solveWoodbury(held)
 	}
 
-	coefficients := append(w.c, w.theta)
-	floats.Scale(-1, coefficients)
+	w.c = append(w.c, w.theta)
+	floats.Scale(-1, w.c)
 	w.terms = append(append(w.terms[:0], w.columns...), p)
-	w.pass.Combine(d, coefficients, w.terms...)
+	w.pass.Combine(d, w.c, w.terms...)
 	w.pass.Run()
 	kernel.EachOf(held, func(first int, held []int) {
 		for at, i := range held {

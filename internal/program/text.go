@@ -1,0 +1,91 @@
+package program
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// A line may have lineAllowance bytes, and bytesPerNumber more for each number.
+const (
+	lineAllowance  = 1 << 20
+	bytesPerNumber = 64
+)
+
+// text is the encoding in lines of decimal numbers.
+type text struct{ line []byte }
+
+func (*text) expected(shape Shape) string { return "one line of " + shape.describe() }
+
+func (*text) appendRequest(request []byte, x []float64) []byte {
+	for _, v := range x {
+		request = append(strconv.AppendFloat(request, v, 'g', -1, 64), ' ')
+	}
+	request[len(request)-1] = '\n'
+	return request
+}
+
+func (t *text) readReply(r *bufio.Reader, reply []float64) (came []byte, err error) {
+	if t.line, err = readLine(r, t.line[:0], lineAllowance+bytesPerNumber*len(reply)); err != nil {
+		return t.line, err
+	}
+	count := 0
+	for word := range bytes.FieldsSeq(t.line) {
+		value, ok := parseNumber(string(word))
+		if !ok {
+			return t.line, fmt.Errorf("the reply holds %s, which is not a number (messages belong on standard error)", quote(word))
+		}
+		if count < len(reply) {
+			reply[count] = value
+		}
+		count++
+	}
+	if count != len(reply) {
+		return t.line, fmt.Errorf("the count of numbers in the reply is %d", count)
+	}
+	return t.line, nil
+}
+
+// readLine appends one line to line, without a byte-order mark. It holds little
+// more than limit bytes, whatever comes.
+func readLine(r *bufio.Reader, line []byte, limit int) ([]byte, error) {
+	for {
+		piece, err := r.ReadSlice('\n')
+		if line = append(line, piece...); len(line) > limit {
+			return line, fmt.Errorf("the reply passes the limit of %d bytes", limit)
+		}
+		if !errors.Is(err, bufio.ErrBufferFull) {
+			return bytes.TrimPrefix(line, []byte("\ufeff")), err
+		}
+	}
+}
+
+// parseNumber also takes what C and Fortran print: -nan, -nan(ind), 1.5D+03, and
+// 1.5-300 for an exponent of three digits.
+func parseNumber(word string) (float64, bool) {
+	value, err := strconv.ParseFloat(word, 64)
+	if errors.Is(err, strconv.ErrSyntax) {
+		word = strings.ToLower(word)
+		if name, _, _ := strings.Cut(strings.TrimLeft(word, "+-"), "("); name == "nan" {
+			return math.NaN(), true
+		}
+		if i := len(word) - len("-300"); i > 0 && strings.Contains(word, ".") && strings.ContainsAny(word[i:i+1], "+-") && !strings.ContainsAny(word, "de") {
+			word = word[:i] + "e" + word[i:]
+		}
+		value, err = strconv.ParseFloat(strings.Replace(word, "d", "e", 1), 64)
+	}
+	return value, !errors.Is(err, strconv.ErrSyntax) // out of range is ±Inf
+}
+
+// quote shows the start of what a program wrote, safely for a terminal.
+func quote(came []byte) string {
+	const longest = 80
+	if len(came) > longest {
+		return strconv.Quote(string(came[:longest])) + "…"
+	}
+	return strconv.Quote(string(came))
+}

@@ -1,0 +1,173 @@
+package checkpoint
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/bundlekit/bundlekit/internal/disk"
+)
+
+// syncInterval spares a fast oracle the wait for the disk. Every record reaches
+// the system at once, which is enough to survive a kill.
+const syncInterval = time.Second
+
+// File is a locked checkpoint. Only Append and Condense change it on disk.
+type File struct {
+	path    string
+	file    *os.File
+	problem Problem
+
+	dropped, records int
+	trimmed          bool // nothing follows the last record
+	synced           time.Time
+	buffer           []byte
+}
+
+// Open opens the checkpoint of a problem, or an empty one. A torn last record does
+// not count.
+func Open(path string, problem Problem) (*File, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, errors.New("it is not a regular file")
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	path, err := filepath.Abs(path) // an oracle may change the working folder
+	if err != nil {
+		return nil, err
+	}
+	f := &File{path: path, problem: problem}
+	if err := f.lock(); err != nil {
+		return nil, err
+	}
+	if err := f.load(); err != nil {
+		return nil, errors.Join(err, f.file.Close())
+	}
+	return f, nil
+}
+
+func (f *File) lock() (err error) {
+	if f.file, err = disk.Lock(f.path); errors.Is(err, disk.ErrLocked) {
+		return errors.New("another run is using it")
+	}
+	return err
+}
+
+func (f *File) load() error {
+	data, err := io.ReadAll(io.LimitReader(f.file, headerBytes))
+	if err != nil {
+		return err
+	}
+	h, err := parseHeader(data)
+	if errors.Is(err, errTorn) {
+		return nil
+	} else if err != nil {
+		return fmt.Errorf("%w; it is left as it is", err)
+	}
+	if difference := f.problem.differenceFrom(h.Problem); difference != "" {
+		return Refusal(difference)
+	}
+	size, err := f.file.Seek(0, io.SeekEnd)
+	if err != nil {
+		return err
+	}
+	f.dropped, f.records = int(h.Dropped), int((size-headerBytes)/int64(f.problem.recordBytes()))
+	for last := f.problem.NewRecord(); f.records > 0; f.records-- {
+		if intact, err := f.Read(f.records-1, last); intact || err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Refusal returns the error for a file of another problem.
+func Refusal(difference string) error {
+	return fmt.Errorf("it belongs to another problem: %s. It is left as it is; name another file, or delete it to start afresh", difference)
+}
+
+// Len returns the number of records.
+func (f *File) Len() int { return f.records }
+
+// Dropped returns the number of evaluations that Condense has left out.
+func (f *File) Dropped() int { return f.dropped }
+
+// NextSize returns the bytes that the file will have after one more record.
+func (f *File) NextSize() int64 { return f.offset(f.records + 1) }
+
+func (f *File) offset(record int) int64 {
+	return headerBytes + int64(record)*int64(f.problem.recordBytes())
+}
+
+// Read fills r with record i, unless that is damaged.
+func (f *File) Read(i int, r *Record) (intact bool, err error) {
+	size := f.problem.recordBytes()
+	f.buffer = slices.Grow(f.buffer[:0], size)[:size]
+	if _, err := f.file.ReadAt(f.buffer, f.offset(i)); err != nil {
+		return false, err
+	}
+	return parseRecord(f.buffer, r), nil
+}
+
+// Forget treats the file as empty.
+func (f *File) Forget() { f.records, f.dropped, f.trimmed = 0, 0, false }
+
+// Append adds a record.
+func (f *File) Append(r *Record) error {
+	at := f.offset(f.records)
+	if f.buffer = f.buffer[:0]; f.records == 0 {
+		at, f.buffer = 0, appendHeader(f.buffer, f.problem, f.dropped)
+	}
+	if !f.trimmed {
+		if err := f.file.Truncate(at); err != nil {
+			return err
+		}
+		f.trimmed = true
+	}
+	f.buffer = appendRecord(f.buffer, r)
+	if _, err := f.file.WriteAt(f.buffer, at); err != nil {
+		return err
+	}
+	f.records++
+	if time.Since(f.synced) < syncInterval {
+		return nil
+	}
+	defer func() { f.synced = time.Now() }()
+	return f.file.Sync()
+}
+
+// Condense replaces all records by one. A kill leaves the old file or the new.
+func (f *File) Condense(kept *Record) error {
+	info, err := f.file.Stat()
+	if err != nil {
+		return err
+	}
+	dropped := f.dropped + f.records - 1
+	f.buffer = appendRecord(appendHeader(f.buffer[:0], f.problem, dropped), kept)
+	err = f.Close() // Windows cannot replace an open file
+	if err == nil {
+		err = disk.Replace(f.path, f.buffer)
+	}
+	if err != nil {
+		return err
+	}
+	_ = os.Chmod(f.path, info.Mode()) // some file systems have no modes
+	f.dropped, f.records, f.trimmed = dropped, 1, true
+	return f.lock()
+}
+
+// Close brings the file to the disk and unlocks it.
+func (f *File) Close() (err error) {
+	if f.file == nil {
+		return nil
+	}
+	if f.trimmed {
+		err = f.file.Sync()
+	}
+	err, f.file = errors.Join(err, f.file.Close()), nil
+	return err
+}

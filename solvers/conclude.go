@@ -131,7 +131,7 @@ func (g *Gate) conclude(r *Result, err error) {
 // lowest point. Under noise it is, unless the run ended before its time at a value
 // that the declared bound shows to be worse.
 func (g *Gate) keepsEstimate(r *Result) bool {
-	if !g.noisy(r) || len(r.X) != len(g.best) || !ieee.Finite(r.F) {
+	if !g.noisy(r) || r.Status == TargetReached || len(r.X) != len(g.best) || !ieee.Finite(r.F) {
 		return false
 	}
 	declared := g.audit.valueNoise
@@ -165,6 +165,10 @@ func (g *Gate) reason(status Status) string {
 		return fmt.Sprintf("The limit of %d evaluations was reached.", g.budget)
 	case Unbounded:
 		return fmt.Sprintf("The function appears unbounded below: it fell from %.3g to %.3g.", g.first, g.lowest)
+	case TargetReached:
+		return "The target value was reached."
+	case Stopped:
+		return "The run was asked to stop."
 	case NonFinite:
 		return "The value or the subgradient was NaN or infinite however short the step."
 	}

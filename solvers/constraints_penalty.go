@@ -42,11 +42,17 @@ func (p *penalty) evaluate(x []float64) error {
 	if !ieee.Finite(p.merit(s) + kernel.Dot(p.subgradient, p.subgradient)) {
 		return ErrNonFinite
 	}
+	if !p.origin.exists() {
+		p.origin.set(s)
+	}
 	if !p.best.exists() || p.better(s, &p.best) {
 		p.best.set(s)
 	}
 	p.nearby.offer(p, s)
-	if p.feasible(s) && p.gate.bottomless(s.F) {
+	if p.feasible(s) && p.gate.onTarget(s.F) {
+		p.best.set(s)
+		p.gate.failure = halt{TargetReached}
+	} else if p.feasible(s) && p.gate.bottomless(s.F) {
 		p.gate.failure = halt{Unbounded}
 	}
 	return p.gate.failure

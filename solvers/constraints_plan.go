@@ -95,7 +95,6 @@ func (r *constrainedRun) begin(x0 []float64) error {
 	if err := r.evaluate(x0); err != nil {
 		return err
 	}
-	r.origin.set(&r.latest)
 	r.from.set(&r.latest)
 	random := rand.New(rand.NewPCG(1, 1))
 	x := slices.Clone(x0)
@@ -221,7 +220,7 @@ func (r *constrainedRun) conclude(result Result, err error) (Result, error) {
 	if r.best.exists() {
 		result.Multipliers = r.multipliers(s)
 	}
-	if err == nil && !r.feasible(s) && result.Status != Unbounded {
+	if err == nil && !r.feasible(s) && result.Status != Unbounded && result.Status != Stopped {
 		worst := slices.IndexFunc(s.c, func(value float64) bool { return math.Abs(value) == result.Violation })
 		cause := "the constraints may contradict each other, or need another start"
 		if result.Status == EvaluationLimit {
@@ -248,7 +247,7 @@ func (r *constrainedRun) answer(result *Result) *sample {
 		return &sample{Point: Point{X: r.gate.best, F: r.gate.lowest}, c: []float64{math.NaN()}}
 	case result.Status == Unbounded && r.gate.failure == nil:
 		return &r.end
-	case !r.end.exists() || !r.feasible(&r.end):
+	case !r.end.exists() || !r.feasible(&r.end) || result.Status == TargetReached:
 		return &r.best
 	}
 	// Under noise the best sample is only the luckiest, unless the method's is far worse.

@@ -62,11 +62,7 @@ func (r *relay) show() error {
 	}
 	it.Event, r.event = r.event+it.Event, ""
 	it.Columns = append(it.Columns, bundle.Column{Name: bestColumn, Value: p.best.F}, bundle.Column{Name: violationColumn, Value: p.violation(&p.best)})
-	for _, observer := range r.observers {
-		if r.failure = observer.Observe(it); r.failure != nil {
-			return r.failure
-		}
-	}
+	r.failure = observe(r.observers, it)
 	it.Event = ""
-	return nil
+	return r.failure
 }

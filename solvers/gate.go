@@ -29,6 +29,7 @@ type Gate struct {
 
 	budget, evaluations int
 	failure             error // what ended the run for good
+	target              *float64
 
 	box      *box  // nil without bounds
 	mirrored []int // the variables that the latest point had reflected
@@ -61,7 +62,7 @@ type Gate struct {
 // newGate returns the gate of a run from x0, which lies in the box.
 func newGate(ctx context.Context, oracle bundle.Oracle, x0 []float64, bounds *box, settings Settings) *Gate {
 	g := &Gate{
-		oracle: oracle, budget: settings.MaxEvaluations, box: bounds, pending: exactly,
+		oracle: oracle, budget: settings.MaxEvaluations, target: settings.Target, box: bounds, pending: exactly,
 		start: slices.Clone(x0), best: slices.Clone(x0), lowest: math.NaN(),
 		audit: audit{valueNoise: settings.ValueNoise, subgradientNoise: settings.SubgradientNoise, tolerance: settings.Tolerance},
 	}
@@ -104,6 +105,9 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	f, err := g.call(subgradient)
 	if err != nil {
 		g.failure = fmt.Errorf("solvers: the oracle failed at evaluation %d: %w", g.evaluations, err)
+		if errors.Is(err, errUntold) {
+			g.evaluations--
+		}
 		return math.NaN(), g.failure
 	}
 	if !g.demand.Coarse {
@@ -128,6 +132,8 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	g.remember(x, f, subgradient, usable)
 
 	switch {
+	case g.constraints == nil && g.onTarget(f):
+		g.failure = halt{TargetReached}
 	case !usable && g.evaluations == 1:
 		g.failure = startError(f, subgradient)
 	case !usable:
@@ -217,6 +223,8 @@ func (g *Gate) statusOf(err error) Status {
 	switch {
 	case errors.As(err, &end):
 		return end.status
+	case errors.Is(err, ErrStop):
+		return Stopped
 	case errors.Is(err, ErrNonFinite) && g.failure == nil:
 		return NonFinite
 	case g.ctx.Err() != nil && errors.Is(err, g.ctx.Err()):

@@ -12,7 +12,7 @@ type Observer interface {
 	// Observe is called once the step of an iteration is decided, before the
 	// centre, the aggregate or D change, and once more when the run ends. A run
 	// that ends before its first iteration makes no call. An error ends the run
-	// with that error.
+	// with that error, except that [ErrStop] ends it as [Stopped].
 	Observe(*Iteration) error
 }
 

@@ -48,6 +48,17 @@ type Settings struct {
 	// point; default 1e-6.
 	FeasibilityTolerance float64
 
+	// Target, if not nil, ends the run as [TargetReached] at the first feasible point
+	// where f + ValueNoise is at most this. Write new(0.5).
+	Target *float64
+
+	// Checkpoint names a file that logs every evaluation. If it exists, the run replays
+	// it, to the method and the observers, and goes on. With the same settings and an exact
+	// oracle the run then ends as an unbroken one would. A method that asks for other
+	// points starts from the best stored one. One more evaluation, which is not counted,
+	// checks the oracle, and a file of another problem is refused and left intact.
+	Checkpoint string
+
 	// Observers see every iteration, in order, on the calling goroutine.
 	Observers []Observer
 }
@@ -104,7 +115,7 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 	bounds, badBounds := newBox(settings.Lower, settings.Upper, len(x0))
 	constraints, badConstraints := newConstraints(settings, len(x0))
 	if err = errors.Join(checkProblem(oracle, x0), err, badBounds, badConstraints); err != nil {
-		return Result{X: slices.Clone(x0), F: math.NaN(), Status: Failed, Reason: errorReason(err)}, err
+		return failedAt(x0, err)
 	}
 	if method == nil {
 		method = Auto{}
@@ -113,6 +124,9 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 	if settings.Lower, settings.Upper = nil, nil; bounds != nil {
 		settings.Lower, settings.Upper = bounds.lower, bounds.upper
 		bounds.clip(start)
+	}
+	if settings.Checkpoint != "" {
+		return minimizeWithCheckpoint(ctx, oracle, start, method, settings)
 	}
 	gate := newGate(ctx, oracle, start, bounds, settings)
 	if gate.constraints = constraints; constraints != nil {
@@ -134,6 +148,10 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 	return result, err
 }
 
+func failedAt(x0 []float64, err error) (Result, error) {
+	return Result{X: slices.Clone(x0), F: math.NaN(), Status: Failed, Reason: errorReason(err)}, err
+}
+
 func (s Settings) withDefaults() (Settings, error) {
 	fields := param.Of("solvers.Settings")
 	s.Tolerance = fields.Positive("Tolerance", s.Tolerance, 1e-5)
@@ -143,6 +161,9 @@ func (s Settings) withDefaults() (Settings, error) {
 	}
 	fields.NonNegative("ValueNoise", s.ValueNoise)
 	fields.NonNegative("SubgradientNoise", s.SubgradientNoise)
+	if s.Target != nil && math.IsNaN(*s.Target) {
+		return s, errors.New("solvers.Settings.Target is NaN; it must be a number, or nil for none")
+	}
 	if i := slices.Index(s.Observers, nil); i >= 0 {
 		return s, fmt.Errorf("solvers.Settings.Observers[%d] is nil", i)
 	}

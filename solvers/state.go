@@ -135,21 +135,16 @@ func (l *loop) adopt(promise direction.Promise) bool {
 // negligible is a length whose square is near underflow.
 const negligible = 1e-140
 
-func (l *loop) notify() error {
+func (l *loop) notify() (err error) {
 	if len(l.observers) > 0 {
 		l.Evaluations, l.Columns = l.gate.evaluations, l.Columns[:0]
 		for _, r := range l.reporters {
 			l.Columns = r.Report(l.Columns)
 		}
-		it := l.visible()
-		for _, observer := range l.observers {
-			if err := observer.Observe(it); err != nil {
-				return err
-			}
-		}
+		err = observe(l.observers, l.visible())
 	}
 	l.Event = ""
-	return nil
+	return err
 }
 
 func (l *loop) notifyEnd(status Status) error {

@@ -32,12 +32,18 @@ const (
 	// Infeasible means that no point met the constraints, even if it was the budget
 	// that ended the run. X is the point whose largest violation is least.
 	Infeasible
+	// TargetReached means that X is feasible and meets Settings.Target.
+	TargetReached
+	// Stopped means that an observer or the oracle returned [ErrStop]. X is the best
+	// point so far, and need not be feasible.
+	Stopped
 )
 
 var statusNames = [...]string{
 	Running: "running", Converged: "converged", Stalled: "stalled", NoiseFloor: "noise-floor",
 	EvaluationLimit: "evaluation-limit", Unbounded: "unbounded", NonFinite: "non-finite",
 	Canceled: "canceled", Failed: "failed", Restart: "restart", Infeasible: "infeasible",
+	TargetReached: "target-reached", Stopped: "stopped",
 }
 
 // String returns the status in lower case, such as "evaluation-limit".

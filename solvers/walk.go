@@ -131,13 +131,9 @@ func elementOf(subgradient []float64, linearization, distance float64) bundle.El
 }
 
 func (w *walk) show() error {
-	for _, observer := range w.observers {
-		if err := observer.Observe(&w.Iteration); err != nil {
-			return err
-		}
-	}
+	err := observe(w.observers, &w.Iteration)
 	w.Event = ""
-	return nil
+	return err
 }
 
 func (w *walk) index() int { return w.Index }

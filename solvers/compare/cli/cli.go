@@ -58,6 +58,7 @@ func Run(ctx context.Context, config Config, args []string, stdout, stderr io.Wr
 		Short: "Solve and compare on nonsmooth, nonconvex, noisy problems",
 		Example: `  bundlekit compare --preset quick --out results
   bundlekit solve --problem mifflin2 --n 1000
+  bundlekit solve --x0 5,5 -- python3 model.py
   bundlekit list`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -69,7 +70,7 @@ func Run(ctx context.Context, config Config, args []string, stdout, stderr io.Wr
 			return cmd.Help()
 		},
 	}
-	root.AddCommand(listCommand(c), solveCommand(c), compareCommand(c), reportCommand(c))
+	root.AddCommand(listCommand(c), solveCommand(c), compareCommand(c), reportCommand(c), pythonCommand(c))
 	root.SetGlobalNormalizationFunc(flagAlias)
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		var flags []string

@@ -20,22 +20,34 @@ func compareCommand(c *catalog) *cobra.Command {
 		options    compare.Options
 		page       report.Options
 		shard      string
+		own        programFlags
 	)
 	cmd := &cobra.Command{
-		Use:   "compare",
+		Use:   "compare [flags] [-- PROGRAM ARGUMENT...]",
 		Short: "Run methods × problems × noise × seeds, and write a report",
 		Long: `Compare runs every method on every problem, under every noise, with every seed.
 
 Rows are saved in the --out folder as runs end, and the same command resumes
 after any interruption. Flags replace the matching aspect of the preset. Part
-flags change every --method; with no --method they add one variant of ` + variantBase + `.`,
+flags change every --method; with no --method they add one variant of ` + variantBase + `.
+
+` + programHelp + ` Each worker runs a copy of it.`,
 		Example: `  bundlekit compare --preset quick --out results
   bundlekit compare --problem paper --n 10,100 --metric dense --out dense
   bundlekit compare --method lmbm --method 'lmbm:metric=lbfgs,metric.pairs=10,name=mine' --problem convex
   bundlekit compare --method auto,lmbm --noise none,n1:0.01,0.001 --declare both --seeds 5 --out noisy
-  bundlekit compare --preset paper --shard 3/20 --out paper`,
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
+  bundlekit compare --preset paper --shard 3/20 --out paper
+  bundlekit compare --x0 5,5 --out mine -- python3 model.py`,
+		Args: programArgs("x0", "lower", "upper"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				problem, end, err := own.start(cmd.Context(), cmd, args, experiment.programSize())
+				if err != nil {
+					return err
+				}
+				defer end()
+				experiment.program = &problem
+			}
 			grid, err := experiment.grid(c)
 			if err == nil && cmd.Flags().Changed("shard") {
 				options.Shard, err = parseShard(shard)
@@ -56,6 +68,7 @@ flags change every --method; with no --method they add one variant of ` + varian
 	flags.SortFlags = false
 	flags.StringVar(&options.Dir, "out", "", "the `folder` for results.csv and the report (default: save nothing)")
 	experiment.register(flags)
+	own.register(flags)
 	flags.StringVar(&shard, "shard", "", "run slice `I/N` of the grid, with I from 1, and write no report")
 	flags.IntVar(&options.Workers, "workers", 0, "runs made at once (default one a core)")
 	registerPage(flags, &page)

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/bundlekit/bundlekit/solvers/compare"
+	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
 // gridFlags are the flags that choose an experiment. Each one that is given
@@ -22,6 +23,7 @@ type gridFlags struct {
 	tolerance                float64
 	noiseTolerance           bool
 	timeLimit                time.Duration
+	program                  *problems.Problem // joins the named problems
 }
 
 func (g *gridFlags) register(flags *pflag.FlagSet) {
@@ -65,10 +67,17 @@ func (g *gridFlags) grid(c *catalog) (compare.Grid, error) {
 	switch {
 	case g.problems != nil:
 		grid.Problems, err = c.problems(g.problems, g.sizes)
+	case g.program != nil && len(g.sizes) > 1:
+		err = errors.New("--n has several sizes, and a program has one")
+	case g.program != nil:
+		grid.Problems = nil
 	case g.flags.Changed("preset") || g.sizes == nil:
 		grid.Problems, err = withSizes("the preset", grid.Problems, g.sizes)
 	default:
 		grid.Problems, err = c.problems(standardNames(), g.sizes)
+	}
+	if g.program != nil {
+		grid.Problems = append(grid.Problems, *g.program)
 	}
 	if err == nil && g.noise != nil {
 		grid.Noise, err = c.noises(g.noise, grid.Problems[0])
@@ -77,6 +86,14 @@ func (g *gridFlags) grid(c *catalog) (compare.Grid, error) {
 		grid.Noise, err = declare(grid.Noise, g.declare)
 	}
 	return grid, err
+}
+
+// programSize is --n where that can only mean a program's size, and else 0.
+func (g *gridFlags) programSize() int {
+	if g.problems == nil && g.sizes != nil {
+		return g.sizes[len(g.sizes)-1]
+	}
+	return 0
 }
 
 // standardNames lists the functions of the default grid.

@@ -1,13 +1,20 @@
 package cli
 
 import (
+	"context"
+	"fmt"
 	"io"
 	"os"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
+
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/solvers"
 )
+
+const redraw = 100 * time.Millisecond
 
 // progress is a bar on a terminal, and nothing anywhere else. A bar that cannot
 // be drawn is no reason to stop, so its errors are dropped.
@@ -31,7 +38,7 @@ func (p *progress) show(done, total int) {
 	if p.bar == nil {
 		p.bar = progressbar.NewOptions(total,
 			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription(p.label),
-			progressbar.OptionShowCount(), progressbar.OptionSetWidth(30), progressbar.OptionThrottle(100*time.Millisecond),
+			progressbar.OptionShowCount(), progressbar.OptionSetWidth(20), progressbar.OptionThrottle(redraw),
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(true),
 			progressbar.OptionSetRenderBlankState(true), progressbar.OptionClearOnFinish())
 	}
@@ -42,4 +49,35 @@ func (p *progress) clear() {
 	if p.bar != nil {
 		_ = p.bar.Clear()
 	}
+}
+
+// follow returns an oracle that moves the bar. It is an observer too, since
+// evaluations that a checkpoint replays do not reach the oracle.
+func (p *progress) follow(oracle bundle.Oracle, budget int) *followed {
+	p.show(0, budget)
+	return &followed{progress: p, oracle: oracle, budget: budget}
+}
+
+type followed struct {
+	*progress
+	oracle       bundle.Oracle
+	done, budget int
+	described    time.Time
+}
+
+func (o *followed) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
+	f, err := o.oracle.Evaluate(ctx, x, g)
+	if o.bar != nil && time.Since(o.described) > redraw {
+		o.bar.Describe(fmt.Sprintf("latest f %-13.7g %s", f, o.label))
+		o.described = time.Now()
+	}
+	o.done++
+	o.show(o.done, o.budget)
+	return f, err
+}
+
+func (o *followed) Observe(it *solvers.Iteration) error {
+	o.done = it.Evaluations
+	o.show(o.done, o.budget)
+	return nil
 }

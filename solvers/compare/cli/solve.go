@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -18,100 +16,176 @@ import (
 )
 
 type solveFlags struct {
-	problem, method, noise string
-	n, seed, trace         int
-	declare, wholeX        bool
-	parts                  partFlags
-	settings               solvers.Settings
+	runFlags
+	problem, noise        string
+	n, seed, trace        int
+	declare, wholeX, json bool
+	timeLimit             time.Duration
+	program               programFlags
 }
 
 func solveCommand(c *catalog) *cobra.Command {
 	var s solveFlags
 	cmd := &cobra.Command{
-		Use:   "solve",
-		Short: "Run one method on one problem",
+		Use:   "solve [flags] [-- PROGRAM ARGUMENT...]",
+		Short: "Run one method on a test problem, or on a program of your own",
 		Long: `Solve runs one method on one problem. With the same noise, seed and settings it
-repeats a run of compare exactly, so --trace shows why that run went as it did.`,
+repeats a run of compare exactly, so --trace shows why that run went as it did.
+
+` + programHelp,
 		Example: `  bundlekit solve --problem mifflin2 --n 1000
   bundlekit solve --problem crescent1 --n 10 --method lmbm --trace
   bundlekit solve --problem maxq --metric lbfgs:pairs=10 --set step.test.memory=1
-  bundlekit solve --problem brown2 --noise n1:0.01 --declare --seed 3`,
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return s.run(cmd, c) },
+  bundlekit solve --problem brown2 --noise n1:0.01 --declare --seed 3
+  bundlekit solve --x0 5,5 --json -- python3 model.py
+  bundlekit solve --x0 start.csv --lower 0 --checkpoint run.ckpt -- ./model data.txt`,
+		Args: programArgs(),
+		RunE: func(cmd *cobra.Command, args []string) error { return s.run(cmd, c, args) },
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&s.problem, "problem", "", "the problem's `NAME`")
-	flags.IntVar(&s.n, "n", 0, "its size (default 50, or its only size)")
-	flags.StringVar(&s.method, "method", "", "the method, as `NAME`[:KEY=VALUE,...] (default auto; "+variantBase+" with part flags)")
+	flags.IntVar(&s.n, "n", 0, "its size (default: that of --x0, or 50, or its only size)")
+	s.program.register(flags)
 	flags.StringVar(&s.noise, "noise", "none", noiseUsage)
 	flags.BoolVar(&s.declare, "declare", false, "tell the method the noise's bounds")
 	flags.IntVar(&s.seed, "seed", 1, "the seed of the noise")
-	flags.Float64Var(&s.settings.Tolerance, "tolerance", 1e-5, "the stopping tolerance")
-	flags.IntVar(&s.settings.MaxEvaluations, "max-evaluations", 10_000, "the budget")
+	flags.DurationVar(&s.timeLimit, "time-limit", 0, "the wall time of the run, such as 30s (default none)")
 	flags.IntVar(&s.trace, "trace", 0, "print every iteration, or with --trace=`K` every K-th")
 	flags.Lookup("trace").NoOptDefVal = "1"
 	flags.BoolVar(&s.wholeX, "whole-x", false, "print all of x, not only its start")
-	s.parts.register(flags)
+	flags.BoolVar(&s.json, "json", false, "print the result as one JSON object, and any trace on standard error")
+	s.register(flags)
 	return cmd
 }
 
-func (s *solveFlags) run(cmd *cobra.Command, c *catalog) error {
-	problem, err := s.chooseProblem(cmd, c)
+func (s *solveFlags) run(cmd *cobra.Command, c *catalog, args []string) error {
+	method, settings, err := s.read(cmd.Flags(), c)
 	if err != nil {
 		return err
 	}
-	changes, fallback := s.parts.settings(), "auto"
-	if changes != nil {
-		fallback = variantBase
+	s.settings = settings
+	ctx := cmd.Context()
+	if s.timeLimit < 0 {
+		return fmt.Errorf("--time-limit is %v, and must not be negative", s.timeLimit)
+	} else if s.timeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, s.timeLimit, overdue(s.timeLimit))
+		defer cancel()
 	}
-	method, err := c.method(cmp.Or(s.method, fallback), changes)
+	problem, end, err := s.openProblem(ctx, cmd, c, args)
 	if err != nil {
 		return err
 	}
+	defer end()
 	condition, err := c.noise(s.noise, problem)
 	if err != nil {
 		return err
 	}
 	condition.Declared = s.declare
-	oracle, settings, err := condition.Apply(problem, s.seed, s.settings)
+
+	o := s.solve(ctx, cmd, problem, method, condition)
+	if o.Evaluations == 0 {
+		return o.failure
+	}
+	// A program that has failed or been stopped is not started again.
+	if condition.Model != nil && (len(args) == 0 || o.failure == nil) {
+		o.failure = cmp.Or(o.failure, o.removeNoise(context.WithoutCancel(ctx)))
+	}
+	printing := s.print(cmd, &o)
+	return cmp.Or(s.advise(o.failure), printing)
+}
+
+func (s *solveFlags) solve(ctx context.Context, cmd *cobra.Command, p problems.Problem, method compare.Method, condition compare.Noise) outcome {
+	o := outcome{problem: p, method: method.Name}
+	oracle, settings, err := condition.Apply(p, s.seed, s.settings)
+	if err != nil {
+		return outcome{failure: err}
+	}
+	settings.Lower, settings.Upper = p.Lower, p.Upper
+	settings.Inequalities, settings.Equalities = p.Inequalities, p.Equalities
+	if s.trace > 0 {
+		table := solvers.Table{Writer: cmd.OutOrStdout(), Every: s.trace}
+		if s.json {
+			table.Writer = cmd.ErrOrStderr()
+		}
+		settings.Observers = []solvers.Observer{table}
+	} else if bar := newProgress(cmd.ErrOrStderr(), "evaluations"); bar.terminal != nil {
+		defer bar.clear()
+		shown := bar.follow(oracle, cmp.Or(settings.MaxEvaluations, 10_000))
+		oracle, settings.Observers = shown, []solvers.Observer{shown}
+	}
+	start := time.Now()
+	o.Result, o.failure = solvers.Minimize(ctx, oracle, p.Start, method.For(p.Dim()), settings)
+	o.exact, o.took = o.F, time.Since(start)
+	return o
+}
+
+func (s *solveFlags) print(cmd *cobra.Command, o *outcome) error {
+	if !s.json {
+		return say(cmd, "%s", o.text(s.wholeX))
+	}
+	text, err := o.json()
 	if err != nil {
 		return err
 	}
+	return say(cmd, "%s", text)
+}
 
-	bar := newProgress(cmd.ErrOrStderr(), "evaluations")
-	var observer solvers.Observer = solvers.ObserverFunc(func(it *solvers.Iteration) error {
-		bar.show(it.Evaluations, cmp.Or(settings.MaxEvaluations, 10_000))
-		return nil
-	})
-	if s.trace > 0 {
-		observer = solvers.Table{Writer: cmd.OutOrStdout(), Every: s.trace}
+// advise words the error of a run that was cut short.
+func (s *solveFlags) advise(err error) error {
+	advice := "the result is the best point so far"
+	if s.settings.Checkpoint != "" {
+		advice += ", and the same command resumes"
 	}
-	settings.Observers = []solvers.Observer{observer}
-	start := time.Now()
-	result, err := solvers.Minimize(cmd.Context(), oracle, problem.Start, method.For(problem.Dim()), settings)
-	bar.clear()
-	if result.Evaluations == 0 {
-		return err
+	switch {
+	case errors.Is(err, context.Canceled):
+		return interruption(advice)
+	case errors.Is(err, overdue(s.timeLimit)):
+		return fmt.Errorf("%w; %s", err, advice)
+	case errors.Is(err, context.DeadlineExceeded) && s.timeLimit > 0:
+		return fmt.Errorf("%w; %s", overdue(s.timeLimit), advice)
 	}
-	printing := s.print(cmd, problem, method, result, time.Since(start))
-	if errors.Is(err, context.Canceled) {
-		return interruption("the result is the best point so far")
+	return err
+}
+
+// overdue is the end of a run's time limit.
+type overdue time.Duration
+
+func (o overdue) Error() string {
+	return fmt.Sprintf("the time limit of %v has passed", time.Duration(o))
+}
+func (overdue) Unwrap() error { return context.DeadlineExceeded }
+
+// openProblem returns the problem, and the function that ends its program.
+func (s *solveFlags) openProblem(ctx context.Context, cmd *cobra.Command, c *catalog, args []string) (problems.Problem, func(), error) {
+	switch {
+	case len(args) == 0:
+		problem, err := s.chooseProblem(cmd, c)
+		return problem, func() {}, err
+	case s.problem != "":
+		return problems.Problem{}, nil, errors.New("give either --problem or a program, not both")
 	}
-	return cmp.Or(err, printing)
+	return s.program.start(ctx, cmd, args, s.n)
 }
 
 func (s *solveFlags) chooseProblem(cmd *cobra.Command, c *catalog) (problems.Problem, error) {
 	if s.problem == "" {
-		return problems.Problem{}, fmt.Errorf("choose a --problem: %s", strings.Join(c.problemNames(), ", "))
+		return problems.Problem{}, fmt.Errorf("give a program after --, or choose a --problem: %s", strings.Join(c.problemNames(), ", "))
 	}
 	name, err := findProblem("problem", s.problem, c.problemNames())
+	if err != nil {
+		return problems.Problem{}, err
+	}
+	given, err := s.program.read()
 	if err != nil {
 		return problems.Problem{}, err
 	}
 	var sizes []int
 	if cmd.Flags().Changed("n") {
 		sizes = []int{s.n}
+	} else if len(given.start) > 1 {
+		sizes = []int{len(given.start)}
 	}
 	list, err := c.problems([]string{name}, sizes)
 	if err == nil {
@@ -120,35 +194,6 @@ func (s *solveFlags) chooseProblem(cmd *cobra.Command, c *catalog) (problems.Pro
 	if err != nil {
 		return problems.Problem{}, err
 	}
-	return list[len(list)-1], nil
-}
-
-func (s *solveFlags) print(cmd *cobra.Command, p problems.Problem, m compare.Method, result solvers.Result, took time.Duration) error {
-	f, err := p.Oracle.Evaluate(context.WithoutCancel(cmd.Context()), slices.Clone(result.X), make([]float64, p.Dim()))
-	if err != nil {
-		return err
-	}
-	var text strings.Builder
-	line := func(label, format string, args ...any) {
-		fmt.Fprintf(&text, "%-12s %s\n", label+":", fmt.Sprintf(format, args...))
-	}
-	line("problem", "%s, n = %d", p.Name, p.Dim())
-	line("method", "%s", m.Name)
-	line("status", "%v", result.Status)
-	line("f", "%g", f)
-	if result.F != f {
-		line("noisy f", "%g", result.F)
-	}
-	if !math.IsNaN(p.Best) {
-		line("error", "%.2e (f* = %.10g)", p.RelativeError(f), p.Best)
-	}
-	line("evaluations", "%d", result.Evaluations)
-	line("seconds", "%.3f", took.Seconds())
-	const shown = 6
-	if s.wholeX || p.Dim() <= shown {
-		line("x", "%g", result.X)
-	} else {
-		line("x", "%.6g and %d more", result.X[:shown], p.Dim()-shown)
-	}
-	return say(cmd, "%s", text.String())
+	problem := list[len(list)-1]
+	return given.applyTo(problem, problem.Dim())
 }

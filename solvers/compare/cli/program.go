@@ -1,0 +1,131 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/bundlekit/bundlekit/internal/program"
+	"github.com/bundlekit/bundlekit/solvers/problems"
+)
+
+const programHelp = `After -- comes a program of your own, with its arguments. It reads a line of n
+numbers, and answers with a line of f and n subgradient entries, until its input
+ends. docs/programs.md has the whole protocol.`
+
+// programFlags describe the problem that a program after "--" computes.
+type programFlags struct {
+	pointFlags
+	name       string
+	best       float64
+	greet      bool
+	replyLimit time.Duration
+}
+
+func (p *programFlags) register(flags *pflag.FlagSet) {
+	p.pointFlags.register(flags)
+	flags.BoolVar(&p.greet, "greet", false, "speak the full protocol to the program, for constraints or binary numbers")
+	flags.DurationVar(&p.replyLimit, "reply-limit", 0, "the wall time for each of the program's replies, such as 10m (default none)")
+	flags.StringVar(&p.name, "name", "", "the `NAME` of the program's problem (default: its file's, with a digest)")
+	flags.Float64Var(&p.best, "best", 0, "the optimal `value` of the program's problem, if it is known")
+}
+
+// programArgs allows arguments only after "--". Without them it refuses the flags
+// that only a program can use, and those named.
+func programArgs(needProgram ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch dash := cmd.ArgsLenAtDash(); {
+		case len(args) > 0 && dash != 0:
+			return fmt.Errorf("%w; a program goes after --", cobra.NoArgs(cmd, args))
+		case len(args) > 0:
+			return nil
+		}
+		for _, flag := range append([]string{"greet", "reply-limit", "name", "best"}, needProgram...) {
+			if cmd.Flags().Changed(flag) {
+				return fmt.Errorf("--%s needs a program, as in: %s --x0 5,5 -- PROGRAM", flag, cmd.CommandPath())
+			}
+		}
+		return nil
+	}
+}
+
+// start starts the program, and returns its problem and the function that ends it.
+// An n of 0 means the length of --x0.
+func (p *programFlags) start(ctx context.Context, cmd *cobra.Command, args []string, n int) (problems.Problem, func(), error) {
+	problem, err := p.problem(n)
+	if err != nil {
+		return problem, nil, err
+	}
+	if cmd.Flags().Changed("best") {
+		problem.Best = p.best
+	}
+	problem.Name = cmp.Or(p.name, programName(args))
+	pool, err := program.Start(ctx, program.Command{
+		Args: args, N: problem.Dim(), Greet: p.greet, ReplyLimit: p.replyLimit, Stderr: cmd.ErrOrStderr(),
+	})
+	if err != nil {
+		return problem, nil, err
+	}
+	problem.Oracle, problem.Inequalities, problem.Equalities = program.Oracles(pool)
+	return problem, pool.Close, nil
+}
+
+// problem returns what the flags say of the problem.
+func (p *programFlags) problem(n int) (problems.Problem, error) {
+	given, err := p.read()
+	n = cmp.Or(n, len(given.start))
+	switch {
+	case err != nil:
+	case given.start == nil:
+		err = errors.New("a program needs a start: give --x0 5,5, or --x0 FILE, or --x0 0 --n 100")
+	case p.replyLimit < 0:
+		err = fmt.Errorf("--reply-limit is %v, and must not be negative", p.replyLimit)
+	default:
+		err = checkSizes([]int{n}, 1)
+	}
+	if err != nil {
+		return problems.Problem{}, err
+	}
+	return given.applyTo(problems.Problem{Best: math.NaN()}, n)
+}
+
+// programName is the name of the script, or else of the executable, with a digest
+// of the command and of those two files. So compare does not take the rows of an
+// edited program for current ones.
+func programName(args []string) string {
+	sum := sha256.New()
+	sum.Write([]byte(strings.Join(args, "\x00")))
+	include := func(path string) bool {
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+			return false
+		}
+		if file, err := os.Open(path); err == nil {
+			_, _ = io.Copy(sum, file) // what cannot be read does not count
+			_ = file.Close()
+		}
+		return true
+	}
+	name := args[0]
+	if path, err := exec.LookPath(name); err == nil {
+		include(path)
+	}
+	for _, arg := range args[1:] {
+		if include(arg) {
+			name = arg
+			break
+		}
+	}
+	return fmt.Sprintf("%s-%.3x", filepath.Base(name), sum.Sum(nil))
+}

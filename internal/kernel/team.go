@@ -16,7 +16,24 @@ const (
 	maxThreads = 16
 	// linger is how long a worker waits for the next job before it exits.
 	linger = 100 * time.Microsecond
+	// maxSpins ends a wait where the clock stands still, as under testing/synctest.
+	// That many turns outlast linger on a real clock.
+	maxSpins = 1 << 13
 )
+
+// spin is a busy wait.
+type spin struct {
+	start time.Time
+	turns int
+}
+
+func newSpin() spin { return spin{start: time.Now()} }
+
+// over counts a turn, and reports whether the wait has lasted long enough.
+func (s *spin) over() bool {
+	s.turns++
+	return s.turns > maxSpins || time.Since(s.start) > linger
+}
 
 // job is work in pieces that may run in any order, or at once.
 type job interface{ runPiece(k int) }
@@ -70,7 +87,7 @@ func (t *team) lead(j job, pieces, workers int) {
 		go func() {}()
 	}
 	if !t.drain(true) {
-		for start := time.Now(); len(t.done) == 0 && time.Since(start) < linger; {
+		for wait := newSpin(); len(t.done) == 0 && !wait.over(); {
 			continue // the last piece usually ends sooner than a sleeper wakes
 		}
 		<-t.done
@@ -81,13 +98,13 @@ func (t *team) lead(j job, pieces, workers int) {
 // serveCrew is a worker. It takes no argument, so starting it allocates no closure.
 func serveCrew() {
 	defer crew.workers.Add(-1)
-	for idle := time.Now(); ; runtime.Gosched() {
+	for idle := newSpin(); ; runtime.Gosched() {
 		if span := crew.unclaimed.Load(); uint32(span) < uint32(span>>32) {
 			if crew.drain(false) {
 				crew.done <- struct{}{}
 			}
-			idle = time.Now()
-		} else if time.Since(idle) > linger {
+			idle = newSpin()
+		} else if idle.over() {
 			return
 		}
 		yieldCore()

@@ -4,11 +4,20 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/steprule"
+)
+
+// Gonum looks at its clock only at major iterations. So the latest is repeated after
+// a silence of minSilence, or of 1/silenceDivisor of the run so far if that is longer.
+// The repeats thin out because gonum's converger counts each as a failure to improve.
+const (
+	minSilence     = 50 * time.Millisecond
+	silenceDivisor = 10
 )
 
 // client is the method's side of gonum's channel protocol, as an oracle and an
@@ -21,8 +30,8 @@ type client struct {
 	noisy      bool
 
 	started, ended bool
-	reportedX      []float64 // the latest major iteration
-	reportedF      float64
+	reported       optimize.Location // the latest major iteration
+	begun, heard   time.Time         // of the run, and of that iteration
 }
 
 // Evaluate has gonum evaluate at x.
@@ -42,8 +51,10 @@ func (c *client) Evaluate(_ context.Context, x, g []float64) (float64, error) {
 	}
 	copy(g, c.task.Gradient)
 	f := c.task.F
-	if !math.IsInf(f, -1) && f < c.reportedF && (first || !c.noisy) {
+	if !math.IsInf(f, -1) && f < c.reported.F && (first || !c.noisy) {
 		c.report()
+	} else if !c.ended && c.reported.X != nil && time.Since(c.heard) >= max(minSilence, c.heard.Sub(c.begun)/silenceDivisor) {
+		c.repeat()
 	}
 	return f, nil
 }
@@ -58,8 +69,17 @@ func (c *client) Observe(it *solvers.Iteration) error {
 
 // report makes the task's location a major iteration.
 func (c *client) report() {
-	c.reportedX, c.reportedF = append(c.reportedX[:0], c.task.X...), c.task.F
+	c.reported.X, c.reported.F = append(c.reported.X[:0], c.task.X...), c.task.F
+	c.reported.Gradient = append(c.reported.Gradient[:0], c.task.Gradient...)
+	c.repeat()
+}
+
+// repeat sends the latest major iteration, and leaves the task's location as it is.
+func (c *client) repeat() {
+	evaluated := c.task.Location
+	c.task.Location, c.heard = &c.reported, time.Now()
 	c.request(optimize.MajorIteration)
+	c.task.Location = evaluated
 }
 
 // request sends the task and waits until gonum is done with it. Once the run has
@@ -86,7 +106,7 @@ func (c *client) finish(result solvers.Result) {
 	if !c.ended {
 		c.request(optimize.MethodDone)
 	}
-	if c.reportedX != nil && result.X != nil && !slices.Equal(result.X, c.reportedX) {
+	if c.reported.X != nil && result.X != nil && !slices.Equal(result.X, c.reported.X) {
 		c.task.Location = &optimize.Location{X: result.X, F: result.F}
 		c.request(optimize.MajorIteration)
 	}

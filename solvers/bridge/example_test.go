@@ -40,7 +40,9 @@ func ExampleProblem() {
 func ExampleOptimizer() {
 	problem := optimize.Problem{Func: functions.Beale{}.Func, Grad: functions.Beale{}.Grad}
 	method := &bridge.Optimizer{Method: solvers.LMBM{}}
-	result, err := optimize.Minimize(problem, []float64{1, 1}, &optimize.Settings{FuncEvaluations: 500}, method)
+	// The default converger is absolute, and would report success early on a small f.
+	settings := &optimize.Settings{FuncEvaluations: 500, Converger: optimize.NeverTerminate{}}
+	result, err := optimize.Minimize(problem, []float64{1, 1}, settings, method)
 	if err != nil {
 		log.Fatal(err)
 	}

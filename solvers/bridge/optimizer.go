@@ -3,8 +3,10 @@ package bridge
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/optimize"
 
@@ -17,7 +19,13 @@ import (
 // Gonum's settings hold beside Settings, and whichever first ends the run gives
 // the status; so raise Settings.MaxEvaluations too for more than 10,000
 // evaluations. A major iteration is a point that lowers the best value or, with
-// Settings.ValueNoise declared, the start and each serious step.
+// Settings.ValueNoise declared, the start and each serious step. Gonum checks
+// its Runtime only then, so the latest is repeated when there has been none for
+// 50 ms and a tenth of the run. Repeats count as iterations without improvement.
+//
+// Gonum's default converger reports success once 100 major iterations gain less
+// than 1e-10, whatever the scale of f. Set its Converger to [optimize.NeverTerminate]
+// to leave that decision to the method.
 //
 // The method and its observers run on a goroutine of gonum's. A panic there
 // ends the run with an error.
@@ -38,6 +46,7 @@ var statuses = map[solvers.Status]optimize.Status{
 	solvers.NoiseFloor:      earlyStatus("NoiseFloor", "progress fell below the declared noise"),
 	solvers.Unbounded:       earlyStatus("Unbounded", "the function seems unbounded below"),
 	solvers.NonFinite:       earlyStatus("NonFinite", "the function is not finite however short the step"),
+	solvers.Infeasible:      earlyStatus("Infeasible", "no point met the constraints"),
 }
 
 func earlyStatus(name, reason string) optimize.Status {
@@ -64,10 +73,10 @@ func (o *Optimizer) Run(operations chan<- optimize.Task, results <-chan optimize
 	defer cancel()
 	c := &client{
 		operations: operations, results: results, task: tasks[0], cancel: cancel,
-		noisy: o.Settings.ValueNoise != 0, reportedF: math.Inf(1),
+		noisy: o.Settings.ValueNoise != 0, reported: optimize.Location{F: math.Inf(1)}, begun: time.Now(),
 	}
 	o.result, o.err = o.minimize(ctx, c)
-	if o.result.Status == solvers.Canceled {
+	if o.result.Status == solvers.Canceled && c.ended {
 		o.err = nil // gonum ended the run, and knows why
 	}
 	c.finish(o.result)
@@ -96,7 +105,10 @@ func (o *Optimizer) Status() (optimize.Status, error) {
 	if o.err != nil {
 		return optimize.Failure, o.err
 	}
-	return optimize.NotTerminated, nil
+	if o.result.Status == solvers.Running {
+		return optimize.NotTerminated, nil // there has been no run
+	}
+	return optimize.Failure, fmt.Errorf("bridge: the method ended with the status %v", o.result.Status)
 }
 
 // Result returns the latest run as [solvers.Minimize] saw it, with its measures of

@@ -3,16 +3,19 @@ package bridge_test
 import (
 	"math"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/bridge"
+	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
 func TestOptimizerEqualsADirectRun(t *testing.T) {
@@ -111,8 +114,10 @@ func (r *recorder) Record(at *optimize.Location, op optimize.Operation, _ *optim
 	return nil
 }
 
-func TestOptimizerFeedsTheRecorder(t *testing.T) {
-	checkGoroutines(t)
+// On a real clock a pause would repeat a major iteration.
+func TestOptimizerFeedsTheRecorder(t *testing.T) { synctest.Test(t, feedsTheRecorder) }
+
+func feedsTheRecorder(t *testing.T) {
 	r := &recorder{}
 	result, err := optimize.Minimize(rosenbrock, farStart(), &optimize.Settings{Recorder: r, FuncEvaluations: 40}, &bridge.Optimizer{})
 	require.NoError(t, err)
@@ -176,4 +181,65 @@ func TestOptimizerFailures(t *testing.T) {
 	require.ErrorContains(t, err, "NaN at the start")
 	_, err = new(bridge.Optimizer).Uses(optimize.Available{})
 	assert.ErrorIs(t, err, optimize.ErrMissingGrad)
+}
+
+// verdict is a stop rule that always says the same.
+type verdict solvers.Status
+
+func (v verdict) Start(bundle.Run) (solvers.StopState, error) { return v, nil }
+func (v verdict) Check(*solvers.Iteration) solvers.Status     { return solvers.Status(v) }
+
+func TestEveryEndIsFinalForGonum(t *testing.T) {
+	checkGoroutines(t)
+	for status := solvers.Stalled; status < 20; status++ {
+		method := solvers.InexactLMBM{Stop: []solvers.StopRule{verdict(status)}}
+		result, _ := optimize.Minimize(rosenbrock, farStart(), nil, &bridge.Optimizer{Method: method, Settings: solvers.Settings{MaxEvaluations: 50}})
+		assert.NotEqual(t, optimize.NotTerminated, result.Status, "%v", status)
+		assert.NotEqual(t, optimize.MethodConverge, result.Status, "%v", status)
+	}
+}
+
+// stuck evaluates its start until the run ends, and so makes no major iteration.
+type stuck struct{}
+
+func (stuck) Run(gate *solvers.Gate, x0 []float64, _ solvers.Settings) (solvers.Result, error) {
+	for {
+		if _, err := gate.Evaluate(x0, make([]float64, len(x0))); err != nil {
+			return solvers.Result{}, err
+		}
+	}
+}
+
+// The clock is simulated, and an evaluation takes one millisecond of it.
+func TestRuntimeHoldsWithoutProgress(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		for _, level := range []float64{0, 0.5} {
+			for _, limit := range []int{500, 8000} {
+				optimizer := &bridge.Optimizer{Method: stuck{}, Settings: solvers.Settings{ValueNoise: level}}
+				problem := optimize.Problem{Grad: rosenbrock.Grad, Func: func(x []float64) float64 {
+					time.Sleep(time.Millisecond)
+					return rosenbrock.Func(x)
+				}}
+				result, err := optimize.Minimize(problem, farStart(), &optimize.Settings{Runtime: time.Duration(limit) * time.Millisecond}, optimizer)
+				require.NoError(t, err)
+				assert.Equal(t, optimize.RuntimeLimit, result.Status)
+				assert.LessOrEqual(t, result.FuncEvaluations, limit+limit/10+1)
+				assert.Equal(t, farStart(), result.X)
+			}
+		}
+	})
+}
+
+func TestNeverTerminateLeavesASmallFunctionToTheMethod(t *testing.T) {
+	const scale = 1e-15
+	p, err := problems.New("maxq", 20)
+	require.NoError(t, err)
+	small := bundle.Func(func(x, g []float64) float64 {
+		f, _ := p.Oracle.Evaluate(t.Context(), x, g)
+		floats.Scale(scale, g)
+		return scale * f
+	})
+	result, err := optimize.Minimize(bridge.Problem(t.Context(), small), p.Start, &optimize.Settings{Converger: optimize.NeverTerminate{}}, &bridge.Optimizer{})
+	require.NoError(t, err)
+	assert.Less(t, result.F/scale, 1e-3)
 }

@@ -50,6 +50,8 @@ func (m *meter) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 	if m.truth != nil && err == nil {
 		exact, err = m.truth.value(ctx)
 		overhead = time.Since(start) - inside
+	} else if bundle.DemandOf(ctx).Coarse {
+		exact = math.NaN() // only a lower bound, at a point that the method will not accept
 	}
 
 	m.mu.Lock()
@@ -135,7 +137,7 @@ func (w *witness) expect(x []float64) {
 func (w *witness) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 	here := slices.Equal(x, w.point)
 	f, err := w.exact.Evaluate(ctx, x, g)
-	if here && err == nil {
+	if here && err == nil && !bundle.DemandOf(ctx).Coarse {
 		w.f, w.seen = f, true
 	}
 	return f, err
@@ -150,5 +152,5 @@ func (w *witness) value(ctx context.Context) (float64, error) {
 }
 
 func valueAt(ctx context.Context, oracle bundle.Oracle, x []float64) (float64, error) {
-	return oracle.Evaluate(ctx, slices.Clone(x), make([]float64, len(x)))
+	return oracle.Evaluate(bundle.WithDemand(ctx, nil), slices.Clone(x), make([]float64, len(x)))
 }

@@ -25,24 +25,12 @@ func (c Column) cell(row int) string { return c.table.rows[row].cells[c.index] }
 
 // Text returns a cell without surrounding space. It undoes [Protect].
 func (c Column) Text(row int) string {
-	cell := c.cell(row)
-	if rest, marked := strings.CutPrefix(cell, "'"); marked && Protect(rest) == cell {
-		return rest
-	}
-	return cell
-}
-
-// Protect puts an apostrophe before text that a spreadsheet would run as a formula.
-func Protect(text string) string {
-	if rest := strings.TrimLeft(text, "' \t\r\n"); strings.IndexAny(rest, "=+-@") == 0 {
-		return "'" + text
-	}
-	return text
+	return unprotect(c.cell(row))
 }
 
 // Missing reports whether a cell is empty or a usual mark for "no value".
 func (c Column) Missing(row int) bool {
-	return slices.Contains([]string{"", "-", "–", "—", "na", "n/a", "#n/a", "null", "none"}, strings.ToLower(c.cell(row)))
+	return slices.Contains([]string{"", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "nothing"}, strings.ToLower(c.cell(row)))
 }
 
 // Number returns a cell's value, which may be NaN or infinite. A cell such as

@@ -2,7 +2,6 @@ package compare
 
 import (
 	"bytes"
-	"encoding/csv"
 	"fmt"
 	"math"
 	"strconv"
@@ -58,16 +57,14 @@ func appendRow(data []byte, r Row) []byte {
 	for i, s := range r.Progress {
 		samples[i] = fmt.Sprintf("%d=%g", s.Evaluation, s.F)
 	}
-	buffer := bytes.NewBuffer(data)
-	_ = csv.NewWriter(buffer).WriteAll([][]string{{ // a buffer cannot fail
+	return table.AppendRow(data, []string{
 		text(r.Method), text(r.Problem), strconv.Itoa(r.N),
 		text(noise), number(r.Condition.Level), declared, strconv.Itoa(r.Seed),
 		text(r.Status), number(r.F), optional(r.NoisyF), optional(r.Best), number(r.ErrorUnit), optional(r.RelativeError()), violationCell(r),
 		strconv.Itoa(r.Evaluations), reachedCell(r.Reached[Coarse]), reachedCell(r.Reached[Fine]),
 		optional(r.Seconds), optional(r.OracleSeconds), optional(r.SolverSeconds),
 		strings.Join(samples, " "), text(r.Message), text(r.Experiment), formatVersion,
-	}})
-	return buffer.Bytes()
+	})
 }
 
 // number has the fewest digits that read back exactly.

@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"encoding/csv"
 	"fmt"
 	"strings"
 
@@ -36,9 +35,11 @@ func (t Table) escaped(escape func(string) string) [][]string {
 // CSV returns the table for a spreadsheet. A name that would be run as a formula
 // gets an apostrophe in front.
 func (t Table) CSV() []byte {
-	var file bytes.Buffer
-	_ = csv.NewWriter(&file).WriteAll(t.escaped(table.Protect)) // a buffer cannot fail
-	return file.Bytes()
+	var file []byte
+	for _, row := range t.escaped(table.Protect) {
+		file = table.AppendRow(file, row)
+	}
+	return file
 }
 
 // Markdown returns a GitHub-flavoured table.

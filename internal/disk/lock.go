@@ -12,12 +12,17 @@ var ErrLocked = errors.New("locked")
 // returned file is closed or the process ends, however it ends. Where the file
 // system has no locks, Lock succeeds.
 func Lock(path string) (*os.File, error) {
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
-	if err != nil {
-		return nil, err
+	file, _, err := TryLock(path)
+	return file, err
+}
+
+// TryLock is [Lock], and also gives the reason if it succeeds without a lock.
+func TryLock(path string) (file *os.File, unlocked, err error) {
+	if file, err = os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666); err != nil {
+		return nil, nil, err
 	}
-	if heldByAnother(file) {
-		return nil, errors.Join(ErrLocked, file.Close())
+	if unlocked = lock(file); errors.Is(unlocked, ErrLocked) {
+		return nil, nil, errors.Join(ErrLocked, file.Close())
 	}
-	return file, nil
+	return file, unlocked, nil
 }

@@ -2,6 +2,9 @@
 
 package disk
 
-import "os"
+import (
+	"errors"
+	"os"
+)
 
-func heldByAnother(*os.File) bool { return false }
+func lock(*os.File) error { return errors.ErrUnsupported }

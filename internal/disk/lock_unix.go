@@ -9,7 +9,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// heldByAnother tries to take the lock.
-func heldByAnother(file *os.File) bool {
-	return errors.Is(unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK)
+func lock(file *os.File) error {
+	err := unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB)
+	if errors.Is(err, unix.EWOULDBLOCK) {
+		return ErrLocked
+	}
+	return err
 }

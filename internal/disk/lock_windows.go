@@ -7,9 +7,11 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// heldByAnother tries to take the lock.
-func heldByAnother(file *os.File) bool {
+func lock(file *os.File) error {
 	const flags = windows.LOCKFILE_EXCLUSIVE_LOCK | windows.LOCKFILE_FAIL_IMMEDIATELY
 	err := windows.LockFileEx(windows.Handle(file.Fd()), flags, 0, 1, 0, new(windows.Overlapped))
-	return errors.Is(err, windows.ERROR_LOCK_VIOLATION)
+	if errors.Is(err, windows.ERROR_LOCK_VIOLATION) {
+		return ErrLocked
+	}
+	return err
 }

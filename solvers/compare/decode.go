@@ -27,7 +27,7 @@ var fields = []field{
 	{names: []string{"level", "q", "noise_level"}, read: readLevel},
 	{names: []string{"declared"}, read: readDeclared},
 	{names: []string{"seed"}, read: readSeed},
-	{names: []string{"status"}, read: textCell(func(r *Row) *string { return &r.Status })},
+	{names: []string{"status"}, read: readStatus},
 	{names: []string{"f", "f_true_final", "f_true", "f_final"}, required: true, read: readValue},
 	{names: []string{"f_noisy"}, read: numberCell(func(r *Row) *float64 { return &r.NoisyF }, math.Inf(-1))},
 	{names: []string{"f_best", "f_star", "f_opt"}, read: numberCell(func(r *Row) *float64 { return &r.Best }, math.Inf(-1))},
@@ -44,14 +44,24 @@ var fields = []field{
 	{names: []string{"experiment"}, read: textCell(func(r *Row) *string { return &r.Experiment })},
 }
 
-// decodeRows reads our results or another solver's, and gives each row's line.
-func decodeRows(data []byte, path string) (rows Results, lines []int, err error) {
+// sheet is what a results table holds.
+type sheet struct {
+	rows  Results
+	lines []int // of each row
+	// rounded are the lines whose f contradicts their error.
+	rounded []int
+	// spoilt are the lines that were left out, each with its fault.
+	spoilt []error
+}
+
+// decodeRows reads our results or another solver's.
+func decodeRows(data []byte, path string) (sheet, error) {
 	t, err := table.Parse(data, path, "problem", "evaluations")
 	if err != nil {
-		return nil, nil, err
+		return sheet{}, err
 	}
 	if t.Len() > MaxRuns {
-		return nil, nil, fmt.Errorf("%s has %d rows, and the limit is %d", path, t.Len(), MaxRuns)
+		return sheet{}, fmt.Errorf("%s has %d rows, and the limit is %d", path, t.Len(), MaxRuns)
 	}
 	var readers []func(*Row, int) error
 	for _, f := range fields {
@@ -60,20 +70,35 @@ func decodeRows(data []byte, path string) (rows Results, lines []int, err error)
 		}
 		column, err := t.Column(f.names...)
 		if err != nil {
-			return nil, nil, err
+			return sheet{}, err
 		}
 		readers = append(readers, func(r *Row, i int) error { return f.read(r, column, i) })
 	}
+	// In another solver's table a column of this name may mean anything.
+	stated, noError := t.Column("error")
+	checked := noError == nil && t.Has("error_unit", "experiment", "evals_to_1e-5")
+	var s sheet
 	for i := range t.Len() {
 		row := blankRow(Key{})
 		for _, read := range readers {
 			if err := read(&row, i); err != nil {
-				return nil, nil, err
+				return sheet{}, err
 			}
 		}
-		rows, lines = append(rows, row), append(lines, t.Line(i))
+		s.rows, s.lines = append(s.rows, row), append(s.lines, t.Line(i))
+		if checked && contradicts(row, stated, i) {
+			s.rounded = append(s.rounded, t.Line(i))
+		}
 	}
-	return rows, lines, nil
+	return s, nil
+}
+
+// contradicts reports whether a row's values give another error than its cell states.
+func contradicts(r Row, stated table.Column, i int) bool {
+	const slack = 0.05 // of an error that is itself rounded to two digits
+	want, err := stated.Finite(i)
+	got := r.errorOf(r.F)
+	return err == nil && math.Abs(got-want) > slack*math.Abs(want)+errorFloor
 }
 
 func readFormat(_ *Row, c table.Column, i int) error {
@@ -160,8 +185,21 @@ func readSeed(r *Row, c table.Column, i int) (err error) {
 	return err
 }
 
+func readStatus(r *Row, c table.Column, i int) error {
+	if !absent(c, i) {
+		r.Status = brief(c.Text(i), maxMessageBytes)
+	}
+	return nil
+}
+
+// readValue takes a run without a value for one that crashed.
 func readValue(r *Row, c table.Column, i int) (err error) {
-	r.F, err = c.Number(i)
+	if !c.Missing(i) {
+		r.F, err = c.Number(i)
+	}
+	if math.IsNaN(r.F) && r.Status == "" {
+		r.Status = StatusError
+	}
 	return err
 }
 
@@ -179,7 +217,9 @@ func readViolation(r *Row, c table.Column, i int) (err error) {
 }
 
 func readEvaluations(r *Row, c table.Column, i int) (err error) {
-	r.Evaluations, err = c.Count(i)
+	if !r.Failed() || !absent(c, i) {
+		r.Evaluations, err = c.Count(i)
+	}
 	return err
 }
 

@@ -20,15 +20,16 @@ const syncInterval = time.Second
 // journal is a results file that grows by whole rows.
 type journal struct {
 	path   string
-	found  Results // the rows that were there at the start
-	size   int64   // of the header and the whole rows
+	found  sheet // what was there at the start
+	size   int64 // of the header and the whole rows
 	file   *os.File
 	lock   *os.File
 	synced time.Time
 }
 
 // openJournal claims a shard's file. A folder that is refused is left as it was.
-func openJournal(dir string, shard Shard, p plan) (*journal, error) {
+func openJournal(options Options, p plan) (*journal, error) {
+	dir, shard := options.Dir, options.Shard
 	recorded, err := p.checkFolder(dir)
 	if err != nil {
 		return nil, err
@@ -39,15 +40,30 @@ func openJournal(dir string, shard Shard, p plan) (*journal, error) {
 			return nil, err
 		}
 	}
-	if j.lock, err = disk.Lock(filepath.Join(dir, "."+shard.FileName()+".lock")); errors.Is(err, disk.ErrLocked) {
-		return nil, fmt.Errorf("%s is being written by another process; wait for it, or choose another folder", j.path)
-	} else if err != nil {
+	if j.lock, err = lockJournal(j.path, options.warn); err != nil {
 		return nil, err
 	}
 	if err := j.open(p, shard); err != nil {
 		return nil, errors.Join(err, j.close())
 	}
+	for _, warning := range j.found.warnings(j.path) {
+		options.warn(warning)
+	}
 	return j, nil
+}
+
+// lockFile is a variable so that tests can take the file system's locks away.
+var lockFile = disk.TryLock
+
+func lockJournal(path string, warn func(string)) (*os.File, error) {
+	lock, unlocked, err := lockFile(filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".lock"))
+	if errors.Is(err, disk.ErrLocked) {
+		return nil, fmt.Errorf("%s is being written by another process; wait for it, or choose another folder", path)
+	}
+	if unlocked != nil {
+		warn(fmt.Sprintf("%s cannot be locked (%v), so make sure that no other process writes it", path, unlocked))
+	}
+	return lock, err
 }
 
 // claimFolder records the plan, unless the folder has results of another.
@@ -76,29 +92,32 @@ func claimFolder(dir string, p plan) error {
 }
 
 // readJournal returns the whole rows of a file, and the bytes up to their end.
-func readJournal(path string, p plan) (Results, int64, error) {
+func readJournal(path string, p plan) (sheet, int64, error) {
 	data, err := table.Load(path)
 	switch {
 	case errors.Is(err, os.ErrNotExist):
-		return nil, 0, nil
+		return sheet{}, 0, nil
 	case err != nil:
-		return nil, 0, err
+		return sheet{}, 0, err
 	case len(data) < len(headerLine) && bytes.HasPrefix([]byte(headerLine), data):
-		return nil, 0, nil
+		return sheet{}, 0, nil
 	case !bytes.HasPrefix(data, []byte(headerLine)):
-		return nil, 0, otherExperiment(filepath.Dir(path), filepath.Base(path)+" was written or saved again by another program")
+		return sheet{}, 0, otherExperiment(filepath.Dir(path), filepath.Base(path)+" was written or saved again by another program")
 	}
 	data = data[:bytes.LastIndexByte(data, '\n')+1]
-	rows, _, err := decodeRows(data, path)
+	found, err := decodeJournal(data, path)
 	if err != nil {
-		return nil, 0, fmt.Errorf("%w; delete that line to make its run again", err)
+		return sheet{}, 0, err
 	}
-	for _, row := range rows {
+	if found.rounded != nil {
+		return sheet{}, 0, otherExperiment(filepath.Dir(path), filepath.Base(path)+" was saved again with rounding, so that f contradicts the error column")
+	}
+	for _, row := range found.rows {
 		if row.Experiment != p.ID {
-			return nil, 0, otherExperiment(filepath.Dir(path), filepath.Base(path)+" has rows of another grid")
+			return sheet{}, 0, otherExperiment(filepath.Dir(path), filepath.Base(path)+" has rows of another grid or executable")
 		}
 	}
-	return rows, int64(len(data)), nil
+	return found, int64(len(data)), nil
 }
 
 // open reads the rows so far, and cuts off one that was left half written.
@@ -110,15 +129,16 @@ func (j *journal) open(p plan, shard Shard) (err error) {
 	for _, s := range shard.pick(p.slots()) {
 		planned[s.key] = true
 	}
-	for _, row := range j.found {
+	for _, row := range j.found.rows {
 		if !planned[row.Key] {
 			return fmt.Errorf("%s has a row that does not belong in it: %v", j.path, row.Key)
 		}
 	}
-	if j.file, err = os.OpenFile(j.path, os.O_WRONLY|os.O_CREATE, 0o666); err != nil {
+	// Appending keeps lines whole even if, for want of locks, there is a second writer.
+	if j.file, err = os.OpenFile(j.path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666); err != nil {
 		return err
 	}
-	if err := j.file.Truncate(j.size); err != nil || j.size > 0 {
+	if err := os.Truncate(j.path, j.size); err != nil || j.size > 0 {
 		return err
 	}
 	return j.write([]byte(headerLine))
@@ -130,12 +150,12 @@ func (j *journal) write(line []byte) error {
 	if j.size+int64(len(line)) > table.MaxBytes {
 		return fmt.Errorf("%s has reached the limit of %d MiB; run the grid in shards", j.path, table.MaxBytes>>20)
 	}
-	_, err := j.file.WriteAt(line, j.size)
+	_, err := j.file.Write(line)
 	if err == nil && time.Since(j.synced) > syncInterval {
 		err, j.synced = j.file.Sync(), time.Now()
 	}
 	if err != nil {
-		return errors.Join(err, j.file.Truncate(j.size))
+		return errors.Join(err, os.Truncate(j.path, j.size))
 	}
 	j.size += int64(len(line))
 	return nil

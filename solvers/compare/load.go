@@ -44,14 +44,17 @@ type Duplicate struct {
 // table of ours or another solver's. Rows without f* take it from the problem of
 // that name and size among known, or else in package problems.
 func Load(paths []string, known ...problems.Problem) (Merged, error) {
-	m := merger{origins: map[Key]origin{}, spellings: spellings(known)}
+	m := merger{origins: map[Key]origin{}, made: map[madeRun]bool{}, spellings: spellings(known)}
 	for _, path := range paths {
 		if err := m.addPath(path); err != nil {
 			return Merged{}, err
 		}
 	}
 	if len(m.Results) == 0 {
-		return Merged{}, fmt.Errorf("no finished runs in %q", paths)
+		return Merged{}, errors.New(strings.Join(append([]string{fmt.Sprintf("no finished runs in %q", paths)}, m.Notes...), "\n"))
+	}
+	if err := m.checkExecutables(); err != nil {
+		return Merged{}, err
 	}
 	if err := m.followPlans(); err != nil {
 		return Merged{}, err
@@ -63,8 +66,15 @@ func Load(paths []string, known ...problems.Problem) (Merged, error) {
 type merger struct {
 	Merged
 	origins   map[Key]origin
+	made      map[madeRun]bool // duplicates too
 	plans     []plan
 	spellings map[string]string
+}
+
+// madeRun is a run of one experiment.
+type madeRun struct {
+	experiment string
+	key        Key
 }
 
 // origin says where a kept row came from, and where it is in Results.
@@ -138,26 +148,30 @@ func (m *merger) addFile(path string, journal bool) (Results, error) {
 		data = data[:whole]
 		m.Notes = append(m.Notes, fmt.Sprintf("%s: line %d is cut short, and was left out", path, 1+bytes.Count(data, []byte("\n"))))
 	}
-	rows, lines, err := decodeRows(data, path)
-	for i, row := range rows {
+	decode := decodeRows
+	if bytes.HasPrefix(data, header) && (journal || resultName.MatchString(filepath.Base(path))) {
+		decode = decodeJournal
+	}
+	s, err := decode(data, path)
+	m.Notes = append(m.Notes, s.warnings(path)...)
+	for i, row := range s.rows {
 		if row.Experiment == "" {
 			row.Problem = cmp.Or(m.spellings[row.Problem], m.spellings[strings.ToLower(row.Problem)], row.Problem)
 		}
-		if err := m.addRow(row, fmt.Sprintf("%s line %d", path, lines[i])); err != nil {
+		if err := m.addRow(row, fmt.Sprintf("%s line %d", path, s.lines[i])); err != nil {
 			return nil, err
 		}
 	}
-	return rows, err
+	return s.rows, err
 }
 
 const keepApart = "report them apart, or give the methods different names"
-
-var rowEnd = regexp.MustCompile(`,"?v\d+"?$`)
 
 func (m *merger) addRow(row Row, place string) error {
 	if len(m.Results)+len(m.Duplicates) >= 2*MaxRuns || len(m.Results) > MaxRuns {
 		return fmt.Errorf("%s: the files pass the limit of %d runs", place, MaxRuns)
 	}
+	m.made[madeRun{row.Experiment, row.Key}] = true
 	first, seen := m.origins[row.Key]
 	if !seen {
 		m.origins[row.Key] = origin{place, len(m.Results)}

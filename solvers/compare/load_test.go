@@ -125,7 +125,8 @@ func TestBadTableNamesThePlace(t *testing.T) {
 	const header = "method,problem,n,f,evaluations"
 	for text, want := range map[string]string{
 		"method,problem,n,f\na,p,2,1\n":         `line 1: no column named "evaluations"`,
-		header + "\na,p,2,,5\n":                 `line 2, column 4 ("f"): the cell is empty`,
+		header + "\na,p,2,1,\n":                 `line 2, column 5 ("evaluations"): the cell is empty`,
+		header + "\na,p,2,1.O,5\n":              `line 2, column 4 ("f"): "1.O" is not a number`,
 		header + "\na,p,2.5,1,5\n":              `line 2, column 3 ("n")`,
 		header + "\na,p,0,1,5\n":                "at least one variable",
 		header + "\n,p,2,1,5\n":                 "line 2, column 1",

@@ -19,6 +19,7 @@ const planFile = "experiment.json"
 type plan struct {
 	Format         string           `json:"format"`
 	ID             string           `json:"id"`
+	Executable     string           `json:"executable"`
 	Seeds          int              `json:"seeds"`
 	Tolerance      float64          `json:"tolerance"`
 	NoiseTolerance bool             `json:"noise_tolerance"`
@@ -50,7 +51,7 @@ type plannedProblem struct {
 
 func newPlan(g Grid) (plan, error) {
 	p := plan{
-		Format: formatVersion, Seeds: g.Seeds, Tolerance: g.Tolerance, NoiseTolerance: g.NoiseTolerance,
+		Format: formatVersion, Executable: executable(), Seeds: g.Seeds, Tolerance: g.Tolerance, NoiseTolerance: g.NoiseTolerance,
 		MaxEvaluations: g.MaxEvaluations, TimeLimit: g.TimeLimit.Seconds(),
 	}
 	for _, problem := range g.Problems {
@@ -175,13 +176,15 @@ func (p plan) checkFolder(dir string) (recorded bool, err error) {
 }
 
 func otherExperiment(dir, reason string) error {
-	return fmt.Errorf("%s holds a different experiment: %s; choose another folder", dir, reason)
+	return fmt.Errorf("%s holds a different experiment: %s; choose another folder, or set its rows aside with --rerun (Options.Rerun)", dir, reason)
 }
 
 func (p plan) difference(old plan) string {
 	switch {
 	case p.Format != old.Format:
 		return "an earlier release wrote it, so it can be reported but not resumed"
+	case p.Executable != old.Executable:
+		return "another executable wrote it, so its rows may come from other code"
 	case !slices.Equal(p.Methods, old.Methods):
 		return "its methods or their parameters differ"
 	case !slices.Equal(p.Problems, old.Problems):

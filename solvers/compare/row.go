@@ -116,7 +116,7 @@ type Row struct {
 	// Progress samples the lowest true value so far, up to six times a decade of evaluations.
 	// With constraints it is the value nearest to Best at a feasible point.
 	Progress []Sample
-	// Experiment identifies the grid. It is empty for other solvers' results.
+	// Experiment identifies the grid and the executable. It is empty for other solvers' results.
 	Experiment string
 }
 
@@ -169,9 +169,10 @@ func (r Row) Digits() float64 {
 	return math.Log10(1 / min(max(r.RelativeError(), errorFloor), 1))
 }
 
-// Failed reports whether the run ended in an error, a panic or at its time limit.
+// Failed reports whether the run ended in an error, a panic, at its time limit, or
+// with any other status but no value.
 func (r Row) Failed() bool {
-	return slices.Contains([]string{StatusError, StatusPanic, StatusTimeout}, r.Status)
+	return r.Status != "" && math.IsNaN(r.F) || slices.Contains([]string{StatusError, StatusPanic, StatusTimeout}, r.Status)
 }
 
 // blankRow returns a row about which nothing is known.

@@ -15,14 +15,37 @@ import (
 // Options says how to run a grid. It has no effect on a row, times aside.
 type Options struct {
 	// Dir is the folder in which rows are saved as their runs end. Runs that are
-	// already there are not made again. Empty means that nothing is saved.
+	// already there are not made again, and a folder that another executable wrote
+	// is refused. Empty means that nothing is saved.
 	Dir string
+	// Rerun first moves whatever rows Dir holds into its subfolder earlier-N, so
+	// that every run is made again. It cannot be used with a Shard.
+	Rerun bool
 	// Shard picks one slice of the grid; default all of it.
 	Shard Shard
 	// Workers is the number of runs made at once; default one a core.
 	Workers int
 	// Progress is called before the first run and after each, one call at a time.
 	Progress func(done, total int)
+	// Warn is told, before the first run, of rows that are set aside or spoilt, and
+	// of a file system that has no locks.
+	Warn func(message string)
+}
+
+func (o Options) validate() error {
+	switch {
+	case o.Workers < 0:
+		return fmt.Errorf("the number of workers is %d, and must be positive", o.Workers)
+	case o.Rerun && o.Shard.Count > 1:
+		return errors.New("a shard cannot rerun, as it would set the other shards' rows aside; choose another folder")
+	}
+	return o.Shard.validate()
+}
+
+func (o Options) warn(message string) {
+	if o.Warn != nil {
+		o.Warn(message)
+	}
 }
 
 // Run makes the runs of a grid, and returns their rows in the grid's order.
@@ -36,11 +59,8 @@ type Options struct {
 // a goroutine that a method itself starts ends the process, as always in Go.
 func Run(ctx context.Context, grid Grid, options Options) (Results, error) {
 	grid = grid.withDefaults()
-	if err := cmp.Or(grid.validate(), options.Shard.validate()); err != nil {
+	if err := cmp.Or(grid.validate(), options.validate()); err != nil {
 		return nil, err
-	}
-	if options.Workers < 0 {
-		return nil, fmt.Errorf("the number of workers is %d, and must be positive", options.Workers)
 	}
 	plan, err := newPlan(grid)
 	if err != nil {
@@ -52,10 +72,15 @@ func Run(ctx context.Context, grid Grid, options Options) (Results, error) {
 		return b.results(), err
 	}
 
-	if b.journal, err = openJournal(options.Dir, options.Shard, plan); err != nil {
+	if options.Rerun {
+		if err := setAside(options.Dir, options.warn); err != nil {
+			return nil, err
+		}
+	}
+	if b.journal, err = openJournal(options, plan); err != nil {
 		return nil, err
 	}
-	for _, row := range b.journal.found {
+	for _, row := range b.journal.found.rows {
 		b.rows[row.Key] = row
 	}
 	if err = b.run(ctx); err == nil {

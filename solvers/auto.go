@@ -6,29 +6,22 @@ import (
 	"github.com/bundlekit/bundlekit/internal/param"
 )
 
-// Auto is the default method. It needs no scaling of x or f and no choice of
-// parts. It measures the problem, then runs [InexactLMBM]'s loop in [Stages],
-// each with parameters in the problem's own units:
+// Auto is the default method. It needs no scaling of x or f and no choice of parts.
+// It runs these stages, and the Event of each one's first iteration says why:
 //
-//   - A descent with the dense metric where dimension, budget and memory allow,
-//     and with the limited memory one where not.
-//   - If dense, a wide descent from a far larger D, for ill-conditioned problems,
-//     given a budget of 25n evaluations.
-//   - The two in turn, rescaled each time, for as long as they lower f. After
-//     a round that does not, one more starts a little aside, at a seeded random point.
-//   - A certificate: the full bundle, gathered close around the best point.
+//  1. Measure a unit for each variable, and the problem's [Scale] ([ProbeUnits]).
+//  2. Descend in [InexactLMBM]'s loop: with the dense metric where dimension, budget
+//     and memory allow, and else with the limited memory one until it creeps ([Creep]).
+//  3. Seek a proof ([Certify]) whenever a descent has settled. A proof ends the run.
+//  4. If dense, descend again from a far larger D. If not, take [Cooling] steps, and
+//     descend with the metric.DiagonalLBFGS of the units that they have learned.
+//  5. Repeat while f falls. After a round without gain, restart once from a perturbed point.
+//  6. Under noise, declared or found by evaluating again, finish by [Averaging].
 //
-// Each stage's first iteration has an Event that says what it is and why.
-//
-// Auto reads Tolerance in the problem's scale. Let R be the distance from x0, and
-// V be R times the slope of f a hundredth of the way back, or nearer still where f
-// grows faster than a quadratic. Auto works to about ε²V/1000. It reports
-// [Converged] only for ‖ξ̃‖ ≤ εV/R and β̃ ≤ εV/1000, or as small a β̃ as the spacing
-// of floats near x allows. An ε above 1 counts as 1.
-//
-// Under noise, declared or found by evaluating again, the descent test allows
-// for it, stages are compared by averaged values, and the run ends as
-// [NoiseFloor].
+// [Converged] means what [Certify] proves, for the gap δ = ε·min(1, V/1000), where V is
+// the variation of f near X. δ is never below 256 rounding errors of f, and an ε
+// above 1 counts as 1. For a convex f, no point is lower than X by more than δ, except
+// along a slope 1e12 times gentler than the slopes at X.
 type Auto struct {
 	// MaxDense is the largest n for the dense metric; default 1000. It is used
 	// only with a budget of at least 10n evaluations, or n ≤ 100.
@@ -36,35 +29,35 @@ type Auto struct {
 	// MaxBytes is the memory within which the dense metric and the bundle of the
 	// certificate are chosen; default 400 MiB.
 	MaxBytes float64
-	// Without turns devices off, to study what each one adds.
+	// Without turns features off, to study what each one adds.
 	Without AutoDevices
 }
 
-// AutoDevices names the devices of [Auto].
+// AutoDevices names the features of [Auto] that can be turned off.
 type AutoDevices struct {
 	Scale          bool // measuring the problem; without it, x and f are taken to be of order one
 	Dense          bool // the dense metric
 	Extrapolation  bool // lengthening steps
-	Wide           bool // the wide descent
-	Restarts       bool // repeating the descents
+	Wide           bool // the descent from a far larger D
+	Restarts       bool // every round after the first
 	Slack          bool // allowing for noise in the descent test
 	NoiseDetection bool // looking for noise that was not declared
-	Certificate    bool // the certificate; without it, only g = 0 at x0 counts as converged
+	Certificate    bool // the proof; without it, only g = 0 at x0 counts as converged
+	Units          bool // a unit for each variable, in place of one for all
+	Cooling        bool // the cooling steps
+	Diagonal       bool // the descent with a learned diagonal
+	Averaging      bool // averaging under noise
 }
 
 // Run implements [Method].
 func (m Auto) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	fields := param.Of("solvers.Auto")
 	m.MaxDense = fields.Int("MaxDense", m.MaxDense, 1000, 1, math.MaxInt)
-	m.MaxBytes = fields.Positive("MaxBytes", m.MaxBytes, 400<<20)
+	m.MaxBytes = fields.Positive("MaxBytes", m.MaxBytes, defaultBytes)
 	if err := fields.Err(); err != nil {
 		return Result{}, err
 	}
-	settings.Tolerance = min(settings.Tolerance, 1)
-	a := &autoRun{
-		Auto: m, gate: gate, settings: settings, stages: NewStages(gate, settings),
-		origin: x0, noise: settings.ValueNoise,
-	}
-	status, err := a.solve()
-	return a.stages.Finish(Result{X: a.best.X, F: a.best.F, Status: status, Stationarity: a.stationarity}, err)
+	a := &autoRun{Auto: m, survey: newSurvey(gate, x0, settings)}
+	a.deaf = m.Without.NoiseDetection
+	return a.finish(a.solve())
 }

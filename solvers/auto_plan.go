@@ -1,111 +1,82 @@
 package solvers
 
-// autoRun is what Auto knows about one run.
+import "math"
+
+// autoRun is one run of Auto. Its steps are functions that return nil to go on, and
+// a halt or another error to end the run.
 type autoRun struct {
 	Auto
-	gate     *Gate
-	settings Settings
-	stages   *Stages
+	*survey
 
-	origin []float64
-	scale  Scale
-	noise  float64 // the bound on the error in f, declared or estimated
-
-	best          Point        // the best centre that a stage has ended at
-	level         float64      // f there, averaged under noise
-	stationarity  Stationarity // of that stage
-	current, near Point
+	why       string  // for the Event of the next stage
+	perturbed bool    // the next descent starts from a perturbed point
+	settled   bool    // the latest descent ended because f had ceased to fall
+	unproved  float64 // f where a certificate last failed
+	cooling   coolingPlan
 }
 
-// solve is Auto's plan: descents in turn, until a certificate is found, or a whole
-// round gains nothing and neither does the next descent, from a little aside.
-func (a *autoRun) solve() (Status, error) {
+// solve is the plan.
+func (a *autoRun) solve() error {
 	if err := a.begin(); err != nil {
-		return Failed, err
+		return err
 	}
-	if a.best.norm() == 0 {
-		return Converged, nil
+	first := []func() error{a.descendDense, a.certify, a.descendWide, a.certify}
+	later := first
+	if !a.choosesDense() {
+		first = []func() error{a.descendLimited, a.certify}
+		later = []func() error{a.cool, a.descendDiagonal, a.certify, a.descendLimited, a.certify}
 	}
-	round, why := a.descents()
-	for k, fruitless := 0, 0; ; k++ {
-		kind := round[k%len(round)]
-		lastChance := kind == round[0] && fruitless >= len(round)
-		gained, err := a.descend(kind, why, lastChance)
-		if err == nil && k == 0 && !gained {
-			// Where many kinks meet, null steps can shrink D to nothing before they
-			// find a way down. A little aside, f is smooth.
-			gained, err = a.descend(kind, "the start may lie on a kink", true)
+	for round, fruitless := first, 0; fruitless < 2 && !a.swamped; round = later {
+		before := a.level
+		a.perturbed = fruitless > 0
+		if err := inTurn(round...); err != nil {
+			return err
 		}
-		if err != nil {
-			return Failed, err
-		}
-		fruitless = countIf(fruitless, !gained)
-		done := lastChance && !gained || a.Without.Restarts && k+1 == len(round)
-
-		// Where there is a wide descent, a certificate waits until one descent has
-		// gained nothing: it is blind to directions that are nearly flat.
-		why = "the last one has ended"
-		if a.canCertify() && (len(round) == 1 || done || k > 0 && !gained) {
-			if converged, err := a.certify(); converged || err != nil {
-				return Converged, err
-			}
-			why = "no certificate was found"
-		}
-		if done {
-			return a.giveUp(), nil
+		if fruitless = countIf(fruitless, !a.gainedOn(before)); a.Without.Restarts {
+			break
 		}
 	}
+	if !a.noisy() {
+		return halt{Stalled}
+	}
+	return inTurn(a.coolIfSwamped, a.average)
 }
 
-// descend runs one descent from the best point, or from a little aside, and
-// reports whether it gained.
-func (a *autoRun) descend(kind descent, why string, aside bool) (gained bool, err error) {
-	before := a.level
-	a.current.Set(&a.best)
-	if aside {
-		kind.name += " from a little aside"
-		if err := a.evaluateNear(&a.current, &a.best, 0.01); err != nil {
-			return false, unlessNonFinite(err)
+func inTurn(steps ...func() error) error {
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return err
 		}
 	}
-	result, err := a.stages.Run(a.descentStage(kind, why), &a.current)
-
-	// Until it is averaged, a noisy value must win by twice the noise.
-	level, margin := a.current.F, 2*a.noise
-	if err == nil {
-		if level, err = a.average(); err == nil {
-			margin = a.noise / 2
-		}
-	}
-	if level < before-margin || a.stationarity == (Stationarity{}) && level <= before+margin {
-		a.best, a.current, a.level, a.stationarity = a.current, a.best, level, result.Stationarity
-	}
-	if err == nil && result.Status != Stalled {
-		err = halt{result.Status}
-	}
-	if err == nil && a.level < before && !a.Without.Scale {
-		err = a.rescale()
-	}
-	return before-a.level > a.certificate().Locality+100*rounding(a.level), err
+	return nil
 }
 
-// certify runs the certificate stage from the best point.
-func (a *autoRun) certify() (converged bool, err error) {
-	result, err := a.stages.Run(a.certificateStage(), &a.best)
-	a.level, a.stationarity = min(a.level, a.best.F), result.Stationarity
-	return result.Status == Converged, err
-}
-
-// canCertify reports whether the noise is too small to fake a certificate.
-func (a *autoRun) canCertify() bool {
-	bounds := a.certificate()
-	return !a.Without.Certificate && a.noise <= bounds.Locality && a.settings.SubgradientNoise <= bounds.Norm
-}
-
-// giveUp returns the status of a run that gains no more and has no certificate.
-func (a *autoRun) giveUp() Status {
-	if bounds := a.certificate(); a.noise > bounds.Locality || a.settings.SubgradientNoise > bounds.Norm {
-		return NoiseFloor
+// begin evaluates the start, leaves it if it is a maximum or a saddle, and measures the problem.
+func (a *autoRun) begin() error {
+	a.unproved = math.Inf(1)
+	if err := a.start(); err != nil || a.Without.Scale {
+		return err
 	}
-	return Stalled
+	return a.measure(!a.Without.Units)
+}
+
+// certify ends the run if the best point can be proved stationary.
+func (a *autoRun) certify() error {
+	if a.Without.Certificate || a.noisy() || !a.settled || !a.gainedOn(a.unproved) {
+		return nil
+	}
+	a.unproved = a.level
+	learned, err := a.prove(a.reason("certificate", "the descent has ended"), a.MaxBytes)
+	if a.why = "no certificate was found"; err != nil || learned == nil || a.cooling.units != nil && !a.cooling.dropped || a.Without.Scale || a.Without.Units {
+		return err
+	}
+	return a.adoptUnits(learned)
+}
+
+// average ends a noisy run.
+func (a *autoRun) average() error {
+	if a.Without.Averaging {
+		return halt{NoiseFloor}
+	}
+	return a.averageOut()
 }

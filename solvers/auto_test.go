@@ -49,8 +49,9 @@ func TestAutoAnnouncesEveryStage(t *testing.T) {
 		stages  string
 		status  solvers.Status
 	}{
-		{solvers.AutoDevices{}, "dense descent; wide dense descent; certificate", solvers.Converged},
-		{solvers.AutoDevices{Wide: true}, "dense descent; certificate", solvers.Converged},
+		{solvers.AutoDevices{}, "dense descent; certificate", solvers.Converged},
+		{solvers.AutoDevices{Certificate: true, Wide: true, Restarts: true}, "dense descent", solvers.Stalled},
+		{solvers.AutoDevices{Certificate: true, Wide: true}, "dense descent; dense descent; dense descent from a perturbed point", solvers.Stalled},
 		{solvers.AutoDevices{Dense: true}, "limited memory descent; certificate", solvers.Converged},
 		{solvers.AutoDevices{Certificate: true, Restarts: true}, "dense descent; wide dense descent", solvers.Stalled},
 		{solvers.AutoDevices{Scale: true, Extrapolation: true, Wide: true}, "dense descent; certificate", solvers.Converged},

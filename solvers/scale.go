@@ -30,7 +30,20 @@ func (s Scale) usable() bool {
 // differences of x and of f. It leans on slopes, so noise in the values,
 // bounded by valueNoise, hardly affects it.
 func ProbeScale(gate *Gate, p *Point, valueNoise float64) (Scale, error) {
-	r := ray{gate: gate, from: p, looks: gate.budget / 5, norm: floats.Norm(p.Subgradient, 2), slack: 2*valueNoise + rounding(p.F)}
+	return newRay(gate, p, valueNoise).measure(nil, 1)
+}
+
+func newRay(gate *Gate, p *Point, valueNoise float64) *ray {
+	return &ray{gate: gate, from: p, looks: gate.budget / 5, slack: 2*valueNoise + rounding(p.F)}
+}
+
+// measure returns the scale in the given units, and begins its search at a guess of the length.
+func (r *ray) measure(u units, guess float64) (Scale, error) {
+	n := len(r.from.X)
+	r.direction = u.times(make([]float64, n), r.from.Subgradient)
+	r.norm, r.guess = floats.Norm(r.direction, 2), guess
+	r.size = floats.Norm(u.over(make([]float64, n), r.from.X), 2)
+	floats.Scale(-1/r.norm, u.times(r.direction, r.direction))
 	length, err := r.levelling()
 	if scale := (Scale{Length: length, Variation: length * r.norm}); scale.usable() {
 		return scale, err
@@ -45,6 +58,11 @@ type ray struct {
 	norm, slack float64
 	looks       int // evaluations left
 	at          Point
+	direction   []float64
+	guess, size float64 // of the length, and ‖x‖
+
+	beyond  []float64 // the subgradient at the nearest point where f no longer falls
+	nearest float64   // the distance to that point
 }
 
 // shape is how f looks at some distance along a ray.
@@ -58,17 +76,20 @@ const (
 
 func (r *ray) look(distance float64) (shape, error) {
 	r.at.X = append(r.at.X[:0], r.from.X...)
-	floats.AddScaled(r.at.X, -distance/r.norm, r.from.Subgradient)
+	floats.AddScaled(r.at.X, distance, r.direction)
 	if err := r.at.Evaluate(r.gate); errors.Is(err, ErrNonFinite) {
 		return levelled, nil
 	} else if err != nil {
 		return levelled, err
 	}
-	slope, rise := -floats.Dot(r.at.Subgradient, r.from.Subgradient)/r.norm, r.at.F-r.from.F
-	switch {
-	case slope < -0.1*r.norm && rise <= r.slack:
+	slope, rise := floats.Dot(r.at.Subgradient, r.direction), r.at.F-r.from.F
+	if slope < -0.1*r.norm && rise <= r.slack {
 		return falling, nil
-	case rise >= 0 && math.Abs(slope*distance-rise) <= 1e-3*distance*math.Abs(slope+r.norm):
+	}
+	if r.beyond == nil || distance < r.nearest {
+		r.beyond, r.nearest = append(r.beyond[:0], r.at.Subgradient...), distance
+	}
+	if rise >= 0 && math.Abs(slope*distance-rise) <= 1e-3*distance*math.Abs(slope+r.norm) {
 		return conical, nil
 	}
 	return levelled, nil
@@ -96,9 +117,9 @@ func (r *ray) levelling() (float64, error) {
 // powers of ten.
 func (r *ray) extent(want shape) (float64, error) {
 	const widest = 1e60
-	shortest := max(0x1p-46*floats.Norm(r.from.X, 2), 32*rounding(r.from.F)/r.norm, 1/widest)
+	shortest := max(0x1p-46*r.size, 32*rounding(r.from.F)/r.norm, 1/widest)
 	lower, upper := 0.0, math.Inf(1)
-	for distance, factor := max(1, 1e3*shortest), 4.0; upper > 1.5*lower; factor *= 2 {
+	for distance, factor := max(r.guess, 1e3*shortest), 4.0; upper > 1.5*lower; factor *= 2 {
 		if distance < shortest {
 			return 0, nil
 		} else if distance > widest {

@@ -32,7 +32,7 @@ const (
 type linearizer interface{ linearizes(n int) bool }
 
 func (m Auto) linearizes(n int) bool {
-	return !m.Without.Dense && m.MaxDense >= 0 && n <= cmp.Or(m.MaxDense, 1000) && 8*float64(n)*float64(n) <= cmp.Or(m.MaxBytes, 400<<20)
+	return !m.Without.Dense && m.MaxDense >= 0 && n <= cmp.Or(m.MaxDense, 1000) && 8*float64(n)*float64(n) <= cmp.Or(m.MaxBytes, defaultBytes)
 }
 
 func (r *constrainedRun) linearizes() bool {

@@ -23,6 +23,14 @@ func newUnits(given []float64, n int) (units, error) {
 	return given, nil
 }
 
+// of returns the unit of variable i.
+func (u units) of(i int) float64 {
+	if u == nil {
+		return 1
+	}
+	return u[i]
+}
+
 // times sets dst = units∘v: a point or step to the user's units, or a subgradient
 // to the stage's.
 func (u units) times(dst, v []float64) []float64 {

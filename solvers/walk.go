@@ -3,7 +3,6 @@ package solvers
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -75,10 +74,11 @@ func (s *Stages) newWalk(reason string, apply appliedMetric, p *Point) *walk {
 	return w
 }
 
-// try evaluates at x + t·d, or nearer where f is not finite there.
+// try evaluates at x + t·d, clipped to the box, or nearer where f is not finite there.
 func (w *walk) try(t float64) error {
 	for retreat := 1; retreat <= maxRetreats; retreat++ {
 		floats.AddScaledTo(w.trial.X, w.at.X, t, w.Direction)
+		w.gate.box.clip(w.trial.X)
 		err := w.trial.Evaluate(w.gate)
 		if w.Trial.T = t; !errors.Is(err, ErrNonFinite) {
 			return err
@@ -93,7 +93,7 @@ func (w *walk) try(t float64) error {
 func (w *walk) notify(verdict steprule.Verdict) error {
 	if len(w.observers) > 0 {
 		w.describe()
-		w.Step = floats.SubTo(slices.Grow(w.Step[:0], len(w.X))[:len(w.X)], w.trial.X, w.X)
+		w.Step = floats.SubTo(sized(w.Step, len(w.X)), w.trial.X, w.X)
 		change, e := w.trial.F-w.F, &w.element
 		*e = elementOf(w.trial.Subgradient, floats.Dot(w.Step, w.trial.Subgradient)-change, floats.Norm(w.Step, 2))
 		e.Derivative = floats.Dot(w.Direction, e.Subgradient)

@@ -1,0 +1,211 @@
+package solvers
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/hull"
+	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/steprule"
+)
+
+// Certify tests whether x0 is stationary, wherever it came from. It gathers
+// subgradients g_j around x0 whose linearization errors are within a gap δ, each along
+// the negative of the shortest combination so far (Wolfe 1975). It reports [Converged]
+// when a combination cancels in every variable,
+//
+//	|Σ_j λ_j·g_ji| ≤ 1e-12·G_i,  where G_i = max_j |g_ji|,
+//
+// or points out of the box. No change of units affects that test. For a convex f it proves
+//
+//	f(x0) − f(z) ≤ δ + 1e-12·Σ G_i·|z_i − x0_i|  for every z in the box.
+//
+// δ is the Tolerance, and at least 256 rounding errors of f. The run ends as [Stalled] at
+// a point lower by more than δ, or when the combination ceases to shrink.
+type Certify struct{}
+
+// Run implements [Method].
+func (Certify) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
+	s := newSurvey(gate, x0, settings)
+	s.scale = Scale{Length: max(floats.Norm(x0, 2), 1), Variation: 1 / gapShare}
+	return s.finish(inTurn(s.start, func() error {
+		if s.noisy() {
+			return halt{NoiseFloor}
+		}
+		if _, err := s.prove("", defaultBytes); err != nil {
+			return err
+		}
+		return halt{Stalled}
+	}))
+}
+
+const (
+	cancellation = 1e-12
+	defaultBytes = 400 << 20
+	hullWork     = 400_000 // numbers in the bundle, which bounds the work of a step
+	leastCuts    = 8
+	// Weights follow the units, but keep each variable's slopes within unitLeeway of the typical.
+	unitLeeway = 30
+)
+
+// prove seeks a certificate at the best point, and ends the run if it finds one.
+// Otherwise it returns better units if the subgradients have shown any.
+func (s *survey) prove(reason string, maxBytes float64) (learned units, err error) {
+	n := len(s.origin)
+	c := &certifier{
+		gap: s.gap(), reach: s.scale.Length / 1000, units: s.units, hull: hull.New[*cut](n),
+		capacity: max(min(n+2, int(min(hullWork, maxBytes/16))/n), leastCuts),
+		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
+	}
+	c.walk, c.length = s.stages.newWalk(reason, c.apply, &s.best), c.reach
+	c.aggregate.Subgradient = slices.Clone(s.best.Subgradient)
+	s.gate.stageTolerance = c.gap
+
+	proved, err := c.run()
+	if proved && err == nil {
+		s.stationarity = c.Stationarity
+		return nil, s.claim()
+	}
+	if err == nil && c.lower {
+		err = c.extrapolate()
+	}
+	s.adoptLowest()
+	return c.learnedUnits(), err
+}
+
+// certifier is the state of one search for a certificate.
+type certifier struct {
+	*walk
+	gap      float64
+	units    units
+	capacity int
+
+	reach, length float64 // the longest usual step, and the next, in the units
+	lower         bool    // the latest trial is lower by more than the gap
+
+	slopes  []float64 // G
+	typical float64   // the median of G in the units
+	weights []float64 // of the variables in the norm; 0 for those held
+	held    []bool    // the variables on a bound whose slope points out; nil without bounds
+
+	hull          *hull.Hull[*cut]
+	spare         []*cut
+	short, scaled []float64 // the shortest weighted combination, and scratch
+}
+
+// cut is a subgradient of f plus the box's indicator.
+type cut struct {
+	subgradient     []float64
+	error, distance float64
+}
+
+func (c *certifier) apply(dst, v []float64) {
+	floats.Mul(floats.MulTo(dst, v, c.weights), c.weights)
+}
+
+func (c *certifier) run() (proved bool, err error) {
+	c.hold()
+	c.note(c.at.Subgradient)
+	if err := c.probe(); err != nil || c.lower {
+		return false, err
+	}
+	c.reweigh()
+	c.admit(c.newCut(c.at.Subgradient, 0, 0))
+	patience := 30 + 3*c.capacity // evaluations in which the combination must shrink tenfold
+	for mark, since := math.Inf(1), 0; ; {
+		if c.hull.Shortest(c.short); c.nearlyCancels() {
+			if c.combine(); !c.release() {
+				return c.cancels(), nil
+			}
+			mark = math.Inf(1)
+			continue
+		}
+		norm := math.Sqrt(kernel.Dot(c.short, c.short))
+		if norm < mark/10 {
+			mark, since = norm, c.gate.evaluations
+		}
+		if c.gate.evaluations-since > patience {
+			return false, nil
+		}
+		if found, err := c.addCut(norm); !found || err != nil {
+			return false, err
+		}
+	}
+}
+
+// addCut takes one null step along the negative of the shortest combination.
+func (c *certifier) addCut(norm float64) (found bool, err error) {
+	floats.Scale(-1, floats.MulTo(c.Direction, c.short, c.weights))
+	if found, err = c.search(-norm * norm); !found || err != nil {
+		return false, err
+	}
+	full := c.hull.Len() >= c.capacity
+	if full || len(c.observers) > 0 {
+		c.combine()
+	}
+	if err := c.notify(steprule.Null); err != nil {
+		return false, err
+	}
+	if full {
+		cuts, _ := c.hull.Members()
+		c.spare = append(c.spare, cuts...)
+		c.hull.Clear()
+		c.admit(c.newCut(c.aggregate.Subgradient, c.aggregate.Error, c.aggregate.Distance))
+	}
+	if c.note(c.trial.Subgradient) {
+		c.reweigh()
+	}
+	c.admit(c.newCut(c.trial.Subgradient, c.linearization(), floats.Distance(c.trial.X, c.at.X, 2)))
+	return true, nil
+}
+
+// nearlyCancels tests the hull's own combination, with a margin for its rounding.
+func (c *certifier) nearlyCancels() bool {
+	for i, v := range c.short {
+		if c.slopes[i] > 0 && !(math.Abs(v) <= cancellation/4*c.slopes[i]*c.weights[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// cancels is the test of the certificate, on the aggregate plus its normal vector.
+func (c *certifier) cancels() bool {
+	for i, v := range c.aggregate.Subgradient {
+		if c.held != nil && c.held[i] {
+			c.aggregate.Subgradient[i] = 0
+		} else if !(math.Abs(v) <= max(cancellation*c.slopes[i], negligible)) {
+			return false
+		}
+	}
+	c.describe()
+	return true
+}
+
+// combine forms the aggregate from the subgradients themselves.
+func (c *certifier) combine() {
+	a := &c.aggregate
+	clear(a.Subgradient)
+	a.Error, a.Distance = 0, 0
+	cuts, weights := c.hull.Members()
+	for j, e := range cuts {
+		kernel.Axpy(a.Subgradient, weights[j], e.subgradient)
+		a.Error += weights[j] * e.error
+		a.Distance += weights[j] * e.distance
+	}
+}
+
+func (c *certifier) newCut(subgradient []float64, linearization, distance float64) *cut {
+	e := &cut{}
+	if last := len(c.spare) - 1; last >= 0 {
+		e, c.spare = c.spare[last], c.spare[:last]
+	}
+	*e = cut{append(e.subgradient[:0], subgradient...), linearization, distance}
+	return e
+}
+
+func (c *certifier) admit(e *cut) {
+	c.spare = append(c.spare, c.hull.Add(floats.MulTo(c.scaled, e.subgradient, c.weights), e)...)
+}

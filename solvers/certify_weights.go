@@ -1,0 +1,94 @@
+package solvers
+
+import (
+	"math"
+	"slices"
+)
+
+// note takes a local subgradient into G, and reports whether the weights no longer fit.
+func (c *certifier) note(subgradient []float64) (unfit bool) {
+	for i, v := range subgradient {
+		if size := math.Abs(v); size > c.slopes[i] && size > negligible {
+			first := c.slopes[i] == 0
+			if c.slopes[i] = size; first && c.typical > 0 {
+				c.weights[i] = c.weight(i)
+			}
+			unfit = unfit || size*c.weights[i] > unitLeeway*unitLeeway
+		}
+	}
+	return unfit
+}
+
+func (c *certifier) weight(i int) float64 {
+	if c.held != nil && c.held[i] {
+		return 0
+	}
+	return c.fitted(i) / c.typical
+}
+
+// fitted returns the unit of variable i, brought within the leeway of its slopes.
+func (c *certifier) fitted(i int) float64 {
+	if size := c.slopes[i]; size > 0 {
+		return min(max(c.units.of(i), c.typical/(unitLeeway*size)), unitLeeway*c.typical/size)
+	}
+	return c.units.of(i)
+}
+
+// reweigh fits the weights to G, and builds the hull anew.
+func (c *certifier) reweigh() {
+	c.typical = medianPositive(c.units.times(c.scaled, c.slopes))
+	for i := range c.weights {
+		c.weights[i] = c.weight(i)
+	}
+	cuts, _ := c.hull.Members()
+	cuts = slices.Clone(cuts)
+	c.hull.Clear()
+	for _, e := range cuts {
+		c.admit(e)
+	}
+}
+
+// learnedUnits returns the units as fitted to G, or nil if they are unchanged.
+func (c *certifier) learnedUnits() units {
+	if c.typical == 0 {
+		return nil
+	}
+	u, changed := make(units, len(c.slopes)), false
+	for i := range u {
+		u[i] = min(max(c.fitted(i), 1/(widestUnit*widestUnit)), widestUnit*widestUnit)
+		changed = changed || u[i] != c.units.of(i)
+	}
+	if !changed {
+		return nil
+	}
+	return u
+}
+
+// hold leaves out the variables that a bound stops, which need no cuts of their own.
+func (c *certifier) hold() {
+	if c.gate.box != nil {
+		c.held = make([]bool, len(c.slopes))
+		for i, g := range c.at.Subgradient {
+			c.held[i] = c.stops(i, g)
+		}
+	}
+}
+
+// stops reports whether variable i is on a bound that stops it from following a slope.
+func (c *certifier) stops(i int, slope float64) bool {
+	x, b := c.at.X[i], c.gate.box
+	return x == b.lower[i] && slope >= 0 || x == b.upper[i] && slope <= 0
+}
+
+// release frees the held variables in which the aggregate points inwards, and reports whether there were any.
+func (c *certifier) release() (freed bool) {
+	for i, held := range c.held {
+		if held && !c.stops(i, c.aggregate.Subgradient[i]) {
+			c.held[i], freed = false, true
+		}
+	}
+	if freed {
+		c.reweigh()
+	}
+	return freed
+}

@@ -1,0 +1,181 @@
+package solvers
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// gapShare is the gap δ as a share of εV.
+const gapShare = 1e-3
+
+// survey is what a method in stages knows of its problem: the best point, the
+// problem's sizes, and the noise. Auto shares it with its stages as methods of their own.
+type survey struct {
+	gate     *Gate
+	settings Settings
+	stages   *Stages
+
+	origin      []float64
+	firstSlopes []float64 // |g| at the origin
+	units       units
+	scale       Scale // in those units
+	hearing
+
+	best         Point
+	level        float64      // f there, averaged under noise
+	stationarity Stationarity // of the stage that found or certified it
+	lookedAround bool
+
+	current, near Point // where a stage ends, and scratch
+}
+
+func newSurvey(gate *Gate, x0 []float64, settings Settings) *survey {
+	settings.Tolerance = min(settings.Tolerance, 1)
+	return &survey{
+		gate: gate, settings: settings, stages: NewStages(gate, settings), origin: x0,
+		scale: Scale{Length: 1, Variation: 1}, hearing: hearing{noise: settings.ValueNoise},
+	}
+}
+
+// start evaluates x0. Where g = 0 it moves to a lower point nearby, or else ends the run.
+func (s *survey) start() error {
+	s.best.X = slices.Clone(s.origin)
+	if err := s.best.Evaluate(s.gate); err != nil {
+		return err
+	}
+	if s.level = s.best.F; s.best.norm() > 0 {
+		return s.listenAtStart()
+	}
+	if err := s.claim(); err != nil || s.best.norm() > 0 {
+		return err
+	}
+	return halt{Stalled}
+}
+
+// finish returns what Method.Run is to return, once err has ended the run.
+func (s *survey) finish(err error) (Result, error) {
+	r := Result{X: s.best.X, F: s.best.F, Subgradient: s.best.Subgradient, Stationarity: s.stationarity}
+	if s.settings.ValueNoise == 0 {
+		r.Noise = s.noise
+	}
+	if end := (halt{}); errors.As(err, &end) && s.gate.failure == nil {
+		r.Status, err = end.status, nil
+	}
+	return s.stages.Finish(r, err)
+}
+
+// measure probes the scale at the best point, and if asked a unit for each variable.
+func (s *survey) measure(eachVariable bool) (err error) {
+	s.firstSlopes = magnitudes(s.best.Subgradient)
+	if eachVariable {
+		s.units, s.scale, err = ProbeUnits(s.gate, &s.best, s.noise)
+	} else {
+		s.scale, err = ProbeScale(s.gate, &s.best, s.noise)
+	}
+	return err
+}
+
+// rescale takes the distance travelled as the length, and measures the variation
+// near the best point, since f may be far steeper where the run began.
+func (s *survey) rescale() error {
+	const share, nearest = 0.01, 1e-9
+	p := &s.near
+	p.X = floats.SubTo(sized(p.X, len(s.origin)), s.origin, s.best.X)
+	length := floats.Norm(s.units.over(p.X, p.X), 2)
+	if length < s.scale.Length*share {
+		return nil
+	}
+	// The slope is taken nearer still while that shows growth beyond quadratic.
+	slope := math.Inf(1)
+	for near := share; near > nearest; near *= share {
+		for i, x := range s.best.X {
+			p.X[i] = x + near*(s.origin[i]-x)
+		}
+		if err := p.Evaluate(s.gate); err != nil {
+			return unlessNonFinite(err)
+		}
+		// The variation follows from the slope, which noise in f does not spoil.
+		nearer := math.Abs(floats.Dot(floats.SubTo(p.X, s.origin, s.best.X), p.Subgradient))
+		if nearer > slope*share/4 {
+			break
+		}
+		slope = nearer
+	}
+	if scale := (Scale{Length: length, Variation: slope}); slope > rounding(s.level)/share && scale.usable() {
+		s.scale = scale
+	}
+	return nil
+}
+
+// adoptUnits changes the units, and measures the scale in them.
+func (s *survey) adoptUnits(u units) error {
+	old := s.scale.Length
+	s.units, s.scale.Length = u, 0
+	err := s.rescale()
+	if s.scale.Length == 0 {
+		s.scale.Length = old
+	}
+	return err
+}
+
+// gap returns δ, the least gain in f that counts.
+func (s *survey) gap() float64 {
+	const roundings = 256
+	epsilon, spacing := s.settings.Tolerance, 0.0 // of f, from that of x
+	for i, g := range s.best.Subgradient {
+		spacing += 4 * rounding(g*s.best.X[i])
+	}
+	return max(min(max(gapShare*epsilon*s.scale.Variation, spacing), epsilon), roundings*rounding(s.level), 1e-300)
+}
+
+// gainedOn reports whether the best point is lower than a level by more than the gap and the noise.
+func (s *survey) gainedOn(level float64) bool { return level-s.level > s.gap()+s.noise/2 }
+
+// reason is the Event of a stage.
+func (s *survey) reason(name, why string) string {
+	reason := fmt.Sprintf("%s, as %s; length %.3g, variation %.3g", name, why, s.scale.Length, s.scale.Variation)
+	if s.units != nil {
+		reason += fmt.Sprintf(", in units from %.3g to %.3g", floats.Min(s.units), floats.Max(s.units))
+	}
+	if s.noise > 0 {
+		reason += fmt.Sprintf(", noise %.3g", s.noise)
+	}
+	return reason
+}
+
+// evaluateNear makes p a random point of the box within a share of the length from centre.
+func (s *survey) evaluateNear(p, centre *Point, share float64) error {
+	random := s.gate.random()
+	nudge := share * s.scale.Length / math.Sqrt(float64(len(centre.X)))
+	p.X = append(p.X[:0], centre.X...)
+	for i, x := range p.X {
+		p.X[i] += (nudge*s.units.of(i) + 2*rounding(x)) * (2*random.Float64() - 1)
+	}
+	s.gate.box.clip(p.X)
+	return p.Evaluate(s.gate)
+}
+
+// random returns a generator that depends only on how far the run has come.
+func (g *Gate) random() *rand.Rand { return rand.New(rand.NewPCG(1, uint64(g.evaluations))) }
+
+func unlessNonFinite(err error) error {
+	if errors.Is(err, ErrNonFinite) {
+		return nil
+	}
+	return err
+}
+
+func sized(v []float64, n int) []float64 { return slices.Grow(v[:0], n)[:n] }
+
+func magnitudes(v []float64) []float64 {
+	m := make([]float64, len(v))
+	for i, x := range v {
+		m[i] = math.Abs(x)
+	}
+	return m
+}

@@ -20,7 +20,7 @@ const (
 // It takes at most a fifth of the budget.
 func ProbeUnits(gate *Gate, p *Point, valueNoise float64) ([]float64, Scale, error) {
 	r, slopes, guess := newRay(gate, p, valueNoise), magnitudes(p.Subgradient), 1.0
-	for round := 1; spreadOf(slopes) > evenSpread; round++ {
+	for round := 1; unevenness(slopes) > evenSpread; round++ {
 		u := unitsFor(slopes)
 		r.beyond = nil
 		scale, err := r.measure(u, guess)
@@ -30,7 +30,7 @@ func ProbeUnits(gate *Gate, p *Point, valueNoise float64) ([]float64, Scale, err
 				slopes[i], steeper = math.Abs(g), true
 			}
 		}
-		if err != nil || r.looks <= 0 || !steeper || round == unitsRounds && spreadOf(slopes) > evenSpread {
+		if err != nil || r.looks <= 0 || !steeper || round == unitsRounds && unevenness(slopes) > evenSpread {
 			return u, scale, err
 		}
 		guess = scale.Length
@@ -39,8 +39,8 @@ func ProbeUnits(gate *Gate, p *Point, valueNoise float64) ([]float64, Scale, err
 	return nil, scale, err
 }
 
-// spreadOf returns the 95th percentile of the positive slopes over their 20th.
-func spreadOf(slopes []float64) float64 {
+// unevenness returns the 95th percentile of the positive slopes over their 20th.
+func unevenness(slopes []float64) float64 {
 	sorted := positiveSample(slopes)
 	if len(sorted) == 0 {
 		return 1

@@ -47,6 +47,8 @@ var statuses = map[solvers.Status]optimize.Status{
 	solvers.Unbounded:       earlyStatus("Unbounded", "the function seems unbounded below"),
 	solvers.NonFinite:       earlyStatus("NonFinite", "the function is not finite however short the step"),
 	solvers.Infeasible:      earlyStatus("Infeasible", "no point met the constraints"),
+	solvers.Stopped:         earlyStatus("Stopped", "an observer ended the run"),
+	solvers.TargetReached:   optimize.FunctionThreshold,
 }
 
 func earlyStatus(name, reason string) optimize.Status {

@@ -195,7 +195,7 @@ func TestEveryEndIsFinalForGonum(t *testing.T) {
 		method := solvers.InexactLMBM{Stop: []solvers.StopRule{verdict(status)}}
 		result, _ := optimize.Minimize(rosenbrock, farStart(), nil, &bridge.Optimizer{Method: method, Settings: solvers.Settings{MaxEvaluations: 50}})
 		assert.NotEqual(t, optimize.NotTerminated, result.Status, "%v", status)
-		assert.NotEqual(t, optimize.MethodConverge, result.Status, "%v", status)
+		assert.Equal(t, status != solvers.TargetReached, result.Status.Early(), "%v", status)
 	}
 }
 

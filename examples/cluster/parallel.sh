@@ -11,4 +11,16 @@ set -eu
 
 shards=${1:?give the number of shards, then the flags of compare}
 shift
-seq "$shards" | parallel --quote "${BUNDLEKIT:-./bundlekit}" compare "$@" --workers 1 --shard "{}/$shards"
+
+# Parallel gives a meaning to {}, {.}, ::: and more in its arguments, so the program
+# and the flags travel in the environment, quoted for the shell.
+quote() {
+  for word; do
+    printf "'%s' " "$(printf '%s\n' "$word" | sed "s/'/'\\\\''/g")"
+  done
+}
+BUNDLEKIT_START=$(quote "${BUNDLEKIT:-./bundlekit}" compare --workers 1)
+BUNDLEKIT_FLAGS=$(quote "$@")
+export BUNDLEKIT_START BUNDLEKIT_FLAGS
+seq "$shards" | parallel --env BUNDLEKIT_START --env BUNDLEKIT_FLAGS --quote \
+  sh -c 'eval "exec $BUNDLEKIT_START --shard $1 $BUNDLEKIT_FLAGS"' sh "{}/$shards"

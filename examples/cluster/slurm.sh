@@ -19,4 +19,4 @@ shards=${1:?give the number of shards, then the flags of compare}
 shift
 task=${SLURM_ARRAY_TASK_ID:?submit this with sbatch --array=1-$shards}
 export GOMAXPROCS="${SLURM_CPUS_PER_TASK:-1}"
-exec "${BUNDLEKIT:-./bundlekit}" compare "$@" --shard "$task/$shards"
+exec "${BUNDLEKIT:-./bundlekit}" compare --shard "$task/$shards" "$@"

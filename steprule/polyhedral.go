@@ -21,7 +21,10 @@ type Polyhedral struct {
 	Test    Descent // must be zero where Polyhedral is only a Guess
 }
 
-const defaultMinStep = 1e-12
+const (
+	defaultGamma   = 0.5
+	defaultMinStep = 1e-12
+)
 
 // Start implements [Rule].
 func (c Polyhedral) Start(run bundle.Run) (State, error) {
@@ -34,7 +37,7 @@ func (c Polyhedral) Start(run bundle.Run) (State, error) {
 // Validate implements [Guess].
 func (c Polyhedral) Validate() error {
 	fields := param.Of("steprule.Polyhedral")
-	fields.Positive("Gamma", c.Gamma, 1)
+	fields.Positive("Gamma", c.Gamma, defaultGamma)
 	fields.UpTo("MinStep", c.MinStep, defaultMinStep, 1)
 	return errors.Join(fields.Err(), refuseTest("steprule.Polyhedral", c.Test))
 }
@@ -53,7 +56,7 @@ func (c Polyhedral) First(line *Line) float64 {
 }
 
 func (c Polyhedral) locality(e *bundle.Element) float64 {
-	beta, _ := bundle.Classic{Gamma: c.Gamma}.Measure(bundle.Position{Error: e.Error, Distance: e.Distance})
+	beta, _ := bundle.Classic{Gamma: cmp.Or(c.Gamma, defaultGamma)}.Measure(bundle.Position{Error: e.Error, Distance: e.Distance})
 	return beta
 }
 

@@ -26,7 +26,7 @@ func (r *Reader) Between(name string, value, fallback, lo, hi float64) float64 {
 		value = fallback
 	}
 	if !(lo < value && value < hi) {
-		r.refuse(name, value, fmt.Sprintf("(%g, %g)", lo, hi))
+		r.refuse(name, value, fallback, fmt.Sprintf("(%g, %g)", lo, hi))
 	}
 	return value
 }
@@ -37,7 +37,7 @@ func (r *Reader) UpTo(name string, value, fallback, hi float64) float64 {
 		value = fallback
 	}
 	if !(0 < value && value <= hi) {
-		r.refuse(name, value, fmt.Sprintf("(0, %g]", hi))
+		r.refuse(name, value, fallback, fmt.Sprintf("(0, %g]", hi))
 	}
 	return value
 }
@@ -50,7 +50,7 @@ func (r *Reader) Positive(name string, value, fallback float64) float64 {
 // NonNegative reads a finite field for which zero means zero.
 func (r *Reader) NonNegative(name string, value float64) float64 {
 	if !(value >= 0) || math.IsInf(value, 1) {
-		r.refuse(name, value, "[0, +Inf)")
+		r.refuse(name, value, 0, "[0, +Inf)")
 	}
 	return value
 }
@@ -65,11 +65,39 @@ func (r *Reader) Int(name string, value, fallback, lo, hi int) int {
 		if hi == math.MaxInt {
 			interval = fmt.Sprintf("[%d, +Inf)", lo)
 		}
-		r.refuse(name, float64(value), interval)
+		r.refuse(name, float64(value), float64(fallback), interval)
 	}
 	return value
 }
 
-func (r *Reader) refuse(name string, value float64, interval string) {
-	r.err = errors.Join(r.err, fmt.Errorf("%s.%s is %g, outside its range %s", r.owner, name, value, interval))
+func (r *Reader) refuse(name string, value, fallback float64, interval string) {
+	r.err = errors.Join(r.err, rangeError{r.owner, name, interval, value, fallback})
+}
+
+type rangeError struct {
+	owner, name, interval string
+	value, fallback       float64
+}
+
+func (e rangeError) Error() string {
+	return fmt.Sprintf("%s.%s is %g, outside its range %s", e.owner, e.name, e.value, e.interval)
+}
+
+// Default returns the default of a field that err refuses, and 0 for any other field.
+func Default(err error, owner, name string) float64 {
+	switch e := err.(type) { //nolint:errorlint // errors.As would stop at the first field
+	case rangeError:
+		if e.owner == owner && e.name == name {
+			return e.fallback
+		}
+	case interface{ Unwrap() error }:
+		return Default(e.Unwrap(), owner, name)
+	case interface{ Unwrap() []error }:
+		for _, inner := range e.Unwrap() {
+			if fallback := Default(inner, owner, name); fallback != 0 {
+				return fallback
+			}
+		}
+	}
+	return 0
 }

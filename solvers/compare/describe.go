@@ -70,19 +70,18 @@ func describeValue(v reflect.Value, shared bool, depth int) string {
 	return v.Type().String() + "{" + strings.Join(items, ", ") + "}"
 }
 
-// describeMethod covers every dimension at which the method will run.
+// describeMethod covers every problem on which the method will run.
 func describeMethod(m Method, on []problems.Problem) string {
-	if m.ForDim == nil {
+	if m.Solver != nil {
 		return describe(m.Solver)
 	}
-	at := func(n int) (text string) {
-		defer func() { _ = recover() }() // the runs at this size will report it
-		return fmt.Sprintf("n=%d: %s", n, describe(m.ForDim(n)))
-	}
-	var items []string
-	for _, n := range distinct(on, problems.Problem.Dim) {
-		items = append(items, at(n))
-	}
+	items := distinct(on, func(p problems.Problem) string {
+		defer func() { _ = recover() }() // the runs on this problem will report it
+		if m.ForProblem != nil {
+			return fmt.Sprintf("%v: %s", instance{p.Name, p.Dim()}, describe(m.On(p)))
+		}
+		return fmt.Sprintf("n=%d: %s", p.Dim(), describe(m.On(p)))
+	})
 	return shorten(strings.Join(items, "; "))
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/bundlekit/bundlekit/solvers"
@@ -41,16 +42,37 @@ type Method struct {
 	Solver solvers.Method
 	// ForDim replaces Solver for a method whose parameters depend on the dimension.
 	ForDim func(n int) solvers.Method
+	// ForProblem replaces Solver for a method that needs more of the problem, as
+	// Polyak's step needs Best. It must not change the problem.
+	ForProblem func(problems.Problem) solvers.Method
 	// ExactOnly leaves the method out of the runs with noise.
 	ExactOnly bool
 }
 
-// For returns the solver for a problem in n variables.
+// On returns the solver for a problem.
+func (m Method) On(p problems.Problem) solvers.Method {
+	if m.ForProblem != nil {
+		return m.ForProblem(p)
+	}
+	return m.For(p.Dim())
+}
+
+// For returns the solver for a problem in n variables. With ForProblem, n is not
+// enough, and that solver only returns an error; use [Method.On].
 func (m Method) For(n int) solvers.Method {
-	if m.ForDim != nil {
+	switch {
+	case m.ForProblem != nil:
+		return needsProblem{}
+	case m.ForDim != nil:
 		return m.ForDim(n)
 	}
 	return m.Solver
+}
+
+type needsProblem struct{}
+
+func (needsProblem) Run(*solvers.Gate, []float64, solvers.Settings) (solvers.Result, error) {
+	return solvers.Result{}, errors.New("compare: the method depends on the problem; get it from Method.On")
 }
 
 // WithBaselines returns InexactLMBM, LMBM and ProximalBundle at their defaults,
@@ -122,8 +144,8 @@ func checkEach[T any](kind string, items []T, check func(T) (label string, err e
 }
 
 func (m Method) check() (string, error) {
-	if (m.Solver == nil) == (m.ForDim == nil) {
-		return m.Name, errors.New("set exactly one of Solver and ForDim")
+	if set := slices.DeleteFunc([]bool{m.Solver != nil, m.ForDim != nil, m.ForProblem != nil}, func(is bool) bool { return !is }); len(set) != 1 {
+		return m.Name, errors.New("set exactly one of Solver and ForDim, or else ForProblem")
 	}
 	return m.Name, checkName(m.Name)
 }

@@ -94,7 +94,7 @@ func (j job) solve(ctx context.Context, m *meter) (Row, error) {
 	}
 
 	start := time.Now()
-	result, err := solvers.Minimize(limited, m, j.problem.Start, j.method.For(j.key.N), j.settings)
+	result, err := solvers.Minimize(limited, m, j.problem.Start, j.method.On(j.problem), j.settings)
 	row := m.read(time.Since(start))
 	switch late := limited.Err() != nil; {
 	case late && (err == nil || errors.Is(err, context.DeadlineExceeded)):

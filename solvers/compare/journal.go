@@ -46,6 +46,9 @@ func openJournal(options Options, p plan) (*journal, error) {
 	if err := j.open(p, shard); err != nil {
 		return nil, errors.Join(err, j.close())
 	}
+	if err := p.saveParameters(dir); err != nil {
+		options.warn(fmt.Sprintf("later reports will not list the methods' parameters: %v", err))
+	}
 	for _, warning := range j.found.warnings(j.path) {
 		options.warn(warning)
 	}

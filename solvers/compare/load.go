@@ -125,6 +125,9 @@ func (m *merger) addPath(path string) error {
 	}
 	switch {
 	case planErr == nil && planned:
+		if err := p.loadParameters(dir); err != nil && !errors.Is(err, os.ErrNotExist) {
+			m.Notes = append(m.Notes, err.Error())
+		}
 		m.plans = append(m.plans, p)
 	case planErr != nil && info.IsDir() && !errors.Is(planErr, os.ErrNotExist):
 		m.Notes = append(m.Notes, planErr.Error())
@@ -196,6 +199,9 @@ func (m *merger) followPlans() error {
 		}
 		checked[p.ID] = true
 		for _, s := range p.slots() {
+			if kept, found := m.origins[s.key]; found && m.Results[kept.index].Experiment == p.ID {
+				m.Results[kept.index].parameters = p.parametersOf(s)
+			}
 			if first, planned := setups[s.key]; planned && first != p.setup(s) {
 				return fmt.Errorf("the results come from different experiments, which set up %v differently; %s", s.key, keepApart)
 			} else if planned {

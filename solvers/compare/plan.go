@@ -28,6 +28,8 @@ type plan struct {
 	Methods        []plannedMethod  `json:"methods"`
 	Noise          []plannedNoise   `json:"noise"`
 	Problems       []plannedProblem `json:"problems"`
+
+	parameters map[string]parameters // by method; saved in parametersFile
 }
 
 type plannedMethod struct {
@@ -70,7 +72,14 @@ func newPlan(g Grid) (plan, error) {
 	}
 	text, err := json.Marshal(p)
 	p.ID = digest(text)
-	return p, errors.Join(err, p.checkSize())
+	if err := errors.Join(err, p.checkSize()); err != nil {
+		return p, err
+	}
+	p.parameters = map[string]parameters{}
+	for _, m := range g.Methods {
+		p.parameters[m.Name] = resolveParameters(m, g)
+	}
+	return p, nil
 }
 
 // digest starts with a letter, so that no spreadsheet takes it for a number.

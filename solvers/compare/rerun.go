@@ -22,7 +22,7 @@ func setAside(dir string, warn func(string)) error {
 		defer lock.Close() //nolint:errcheck // never written
 	}
 	// The plan goes last, so that a kill leaves no rows without it.
-	paths = slices.DeleteFunc(append(paths, filepath.Join(dir, MergedFile), filepath.Join(dir, planFile)), func(path string) bool {
+	paths = slices.DeleteFunc(append(paths, filepath.Join(dir, MergedFile), filepath.Join(dir, parametersFile), filepath.Join(dir, planFile)), func(path string) bool {
 		_, err := os.Lstat(path)
 		return err != nil
 	})

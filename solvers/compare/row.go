@@ -118,6 +118,8 @@ type Row struct {
 	Progress []Sample
 	// Experiment identifies the grid and the executable. It is empty for other solvers' results.
 	Experiment string
+
+	parameters runParameters // for [Results.Differences]
 }
 
 // Sample is a true value and the evaluation, from 1, that found it.

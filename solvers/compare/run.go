@@ -159,6 +159,7 @@ func (b *batch) results() Results {
 	var results Results
 	for _, s := range b.slots {
 		if row, done := b.rows[s.key]; done {
+			row.parameters = b.plan.parametersOf(s)
 			results = append(results, row)
 		}
 	}

@@ -79,8 +79,4 @@ func (c *catalog) partsOf(kind reflect.Type) []reflect.Value {
 	return slices.DeleteFunc(slices.Clone(c.parts), func(v reflect.Value) bool { return !v.Type().Implements(kind) })
 }
 
-func partName(part reflect.Value) string {
-	return kebab(reflect.Indirect(concrete(part)).Type().Name())
-}
-
 func methodName(m compare.Method) string { return m.Name }

@@ -17,6 +17,7 @@ import (
 	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/compare"
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/partinfo"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 	"github.com/bundlekit/bundlekit/steprule"
 )
@@ -230,7 +231,7 @@ func TestEveryDefaultPartHasAName(t *testing.T) {
 	c, err := newCatalog(Config{})
 	require.NoError(t, err)
 	for _, m := range c.methods {
-		if recipe, ok := filledIn(m.For(2)).(solvers.Recipe); ok {
+		if recipe, ok := partinfo.FilledIn(m.For(2)).(solvers.Recipe); ok {
 			parts := []any{recipe.Locality, recipe.Metric, recipe.Direction, recipe.Aggregation, recipe.Step}
 			for _, rule := range recipe.Stop {
 				parts = append(parts, rule)

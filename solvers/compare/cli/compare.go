@@ -28,8 +28,11 @@ func compareCommand(c *catalog) *cobra.Command {
 		Long: `Compare runs every method on every problem, under every noise, with every seed.
 
 Rows are saved in the --out folder as runs end, and the same command resumes
-after any interruption. Flags replace the matching aspect of the preset. Part
-flags change every --method; with no --method they add one variant of ` + variantBase + `.
+after any interruption. A folder that another build wrote is refused, unless
+--rerun sets its rows aside.
+
+Flags replace the matching aspect of the preset. Part flags change every
+--method; with no --method they add one variant of ` + variantBase + `.
 
 ` + programHelp + ` Each worker runs a copy of it.`,
 		Example: `  bundlekit compare --preset quick --out results
@@ -67,6 +70,7 @@ flags change every --method; with no --method they add one variant of ` + varian
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&options.Dir, "out", "", "the `folder` for results.csv and the report (default: save nothing)")
+	flags.BoolVar(&options.Rerun, "rerun", false, "move the folder's rows to earlier-N/ in it, and make every run again")
 	experiment.register(flags)
 	own.register(flags)
 	flags.StringVar(&shard, "shard", "", "run slice `I/N` of the grid, with I from 1, and write no report")
@@ -98,12 +102,15 @@ func runGrid(cmd *cobra.Command, grid compare.Grid, options compare.Options, pag
 		started = true
 		bar.show(done, total)
 	}
+	options.Warn = func(message string) { cmd.PrintErrln("warning:", message) }
 	results, err := compare.Run(cmd.Context(), grid, options)
 	bar.clear()
 
 	advice := fmt.Sprintf("%d finished runs are in %s, and the same command resumes", len(results), path)
 	if options.Dir == "" {
 		advice = "nothing was saved"
+	} else if options.Rerun {
+		advice += " without --rerun"
 	}
 	switch {
 	case err != nil || len(results) == 0:

@@ -10,6 +10,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/compare"
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/partinfo"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
@@ -54,13 +55,17 @@ func listCommand(c *catalog) *cobra.Command {
 func listMethods(c *catalog) [][]string {
 	rows := [][]string{{"METHOD", "PARTS, OR PARAMETERS"}}
 	for _, m := range c.methods {
-		method := filledIn(m.For(defaultSizes[0]))
+		if m.ForProblem != nil {
+			rows = append(rows, []string{m.Name, "(chosen for each problem)"})
+			continue
+		}
+		method := partinfo.FilledIn(m.For(defaultSizes[0]))
 		details := parameterNames(reflect.ValueOf(method))
 		if _, ok := method.(solvers.Recipe); ok {
 			details = nil
 			for _, field := range membersOf(reflect.ValueOf(method)) {
 				if field.value.Kind() == reflect.Interface {
-					details = append(details, field.name+"="+partName(field.value))
+					details = append(details, field.name+"="+partinfo.PartName(field.value))
 				}
 			}
 		}
@@ -71,23 +76,26 @@ func listMethods(c *catalog) [][]string {
 
 func listParts(c *catalog) [][]string {
 	rows := [][]string{{"KIND", "PART", "PARAMETERS"}}
-	for _, field := range membersOf(reflect.ValueOf(solvers.Recipe{})) {
-		kind := field.value.Type()
+	// A part's own field, such as a step rule's guess, can be of a further kind.
+	fields, listed := membersOf(reflect.ValueOf(solvers.Recipe{})), map[reflect.Type]bool{}
+	for i := 0; i < len(fields); i++ {
+		kind := fields[i].value.Type()
 		if kind.Kind() == reflect.Slice {
 			kind = kind.Elem()
 		}
-		if kind.Kind() != reflect.Interface {
+		if kind.Kind() != reflect.Interface || kind.NumMethod() == 0 || listed[kind] {
 			continue
 		}
+		listed[kind] = true
 		for _, part := range c.partsOf(kind) {
-			rows = append(rows, append([]string{field.name}, partRow(part)...))
+			rows, fields = append(rows, append([]string{fields[i].name}, partRow(part)...)), append(fields, membersOf(part)...)
 		}
 	}
 	return rows
 }
 
 func partRow(part reflect.Value) []string {
-	return []string{partName(part), strings.Join(parameterNames(part), " ")}
+	return []string{partinfo.PartName(part), strings.Join(parameterNames(part), " ")}
 }
 
 func listNoise(c *catalog) [][]string {

@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -12,6 +10,8 @@ import (
 
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/compare"
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/partinfo"
+	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
 // variantBase is the method that part flags change when none is named.
@@ -83,26 +83,30 @@ func (c *catalog) method(spec string, more []string) (compare.Method, error) {
 		}
 		return labelled
 	})
-	const probeDim = 2
-	if variant.Solver, err = c.vary(base.For(probeDim), settings); err == nil {
-		err = checkParameters(variant.Solver, probeDim)
+	varied := func(method solvers.Method) solvers.Method {
+		solver, err := c.vary(method, settings)
+		if err != nil {
+			return refusal{err}
+		}
+		return solver
+	}
+	if base.ForProblem != nil { // there is no problem yet to try the settings on
+		variant.ForProblem = func(p problems.Problem) solvers.Method { return varied(base.ForProblem(p)) }
+		return variant, nil
+	}
+	if variant.Solver, err = c.vary(base.For(partinfo.ProbeDim), settings); err == nil {
+		err = partinfo.Check(variant.Solver, solvers.Settings{})
 	}
 	if err != nil {
 		return variant, fmt.Errorf("method %s: %w", base.Name, err)
 	}
 	if base.ForDim != nil {
-		variant.Solver, variant.ForDim = nil, func(n int) solvers.Method {
-			solver, err := c.vary(base.ForDim(n), settings)
-			if err != nil {
-				return refusal{err}
-			}
-			return solver
-		}
+		variant.Solver, variant.ForDim = nil, func(n int) solvers.Method { return varied(base.ForDim(n)) }
 	}
 	return variant, nil
 }
 
-// refusal is a method whose settings do not apply at some dimension.
+// refusal is a method whose settings do not apply to some problem.
 type refusal struct{ err error }
 
 func (r refusal) Run(*solvers.Gate, []float64, solvers.Settings) (solvers.Result, error) {
@@ -110,38 +114,9 @@ func (r refusal) Run(*solvers.Gate, []float64, solvers.Settings) (solvers.Result
 }
 
 func (c *catalog) vary(method solvers.Method, settings []string) (solvers.Method, error) {
-	v, err := c.configure(reflect.ValueOf(filledIn(method)), settings)
+	v, err := c.configure(reflect.ValueOf(partinfo.FilledIn(method)), settings)
 	if err != nil || !v.IsValid() {
 		return nil, err
 	}
 	return v.Interface().(solvers.Method), nil
-}
-
-// filledIn returns a named method's recipe, in which the default parts can be reached.
-func filledIn(method solvers.Method) solvers.Method {
-	switch m := method.(type) {
-	case solvers.Recipe:
-		return solvers.InexactLMBM(m).Recipe()
-	case interface{ Recipe() solvers.Recipe }:
-		// A struct that embeds a named method may run differently from its recipe.
-		if reflect.TypeOf(m).ConvertibleTo(reflect.TypeFor[solvers.Recipe]()) {
-			return m.Recipe()
-		}
-	}
-	return method
-}
-
-var errProbe = errors.New("the parameters were accepted")
-
-type probe struct{}
-
-func (probe) Evaluate(context.Context, []float64, []float64) (float64, error) { return 0, errProbe }
-
-// checkParameters finds a parameter that is out of range before a grid of runs
-// fails on it. Methods check theirs before the first evaluation.
-func checkParameters(method solvers.Method, n int) error {
-	if _, err := solvers.Minimize(context.Background(), probe{}, make([]float64, n), method, solvers.Settings{}); !errors.Is(err, errProbe) {
-		return err
-	}
-	return nil
 }

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -42,13 +41,6 @@ func unknown(kind, name string, valid []string) error {
 var wordBreaks = strings.NewReplacer("-", "", "_", "", " ", "")
 
 func fold(name string) string { return wordBreaks.Replace(strings.ToLower(name)) }
-
-var wordStart = regexp.MustCompile(`([a-z0-9])([A-Z])|([A-Z])([A-Z][a-z])`)
-
-// kebab turns MaxPairs into max-pairs.
-func kebab(name string) string {
-	return strings.ToLower(wordStart.ReplaceAllString(name, "$1$3-$2$4"))
-}
 
 // splitList cuts the values of a repeatable flag at their commas. It keeps whole
 // a value that is one of names, and keeps KEY=VALUE with the item before it.

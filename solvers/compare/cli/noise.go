@@ -10,6 +10,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers/compare"
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/partinfo"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
@@ -67,7 +68,7 @@ func (c *catalog) noise(spec string, on problems.Problem) (compare.Noise, error)
 
 func (c *catalog) singleNoise(spec string) (compare.Noise, error) {
 	name, settings := splitSpec(spec)
-	model, err := find("noise", name, c.noiseModels(), partName)
+	model, err := find("noise", name, c.noiseModels(), partinfo.PartName)
 	if err != nil {
 		return compare.Noise{}, fmt.Errorf("%w, none", err)
 	}
@@ -78,7 +79,7 @@ func (c *catalog) singleNoise(spec string) (compare.Noise, error) {
 		settings = []string{members[0].name + "=" + value}
 		if members[0].value.CanFloat() {
 			level, _ := strconv.ParseFloat(value, 64) // configure reports a bad one
-			n.Name, n.Level = partName(model), max(level, -level)
+			n.Name, n.Level = partinfo.PartName(model), max(level, -level)
 			for _, m := range members[1:] {
 				if m.value.CanFloat() {
 					settings = append(settings, m.name+"="+value)

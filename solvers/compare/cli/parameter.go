@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/partinfo"
 )
 
 // configure returns a copy of a method or part with settings such as
@@ -29,7 +31,7 @@ func (c *catalog) with(v reflect.Value, path []string, text string) (reflect.Val
 	if len(path) == 0 {
 		return c.parse(v.Type(), text)
 	}
-	if v = concrete(v); !v.IsValid() {
+	if v = partinfo.Concrete(v); !v.IsValid() {
 		return v, fmt.Errorf("choose that part before setting its %s", path[0])
 	}
 	changed := reflect.New(reflect.Indirect(v).Type()).Elem()
@@ -52,17 +54,6 @@ func (c *catalog) with(v reflect.Value, path []string, text string) (reflect.Val
 	return changed, nil
 }
 
-// concrete returns what an interface holds. For nil that is the invalid Value.
-func concrete(v reflect.Value) reflect.Value {
-	if v.Kind() == reflect.Interface {
-		v = v.Elem()
-	}
-	if v.Kind() == reflect.Pointer && v.IsNil() {
-		return reflect.Value{}
-	}
-	return v
-}
-
 // member is an exported field of a struct, or a part in a list of parts.
 type member struct {
 	name  string
@@ -71,17 +62,17 @@ type member struct {
 
 func membersOf(v reflect.Value) []member {
 	var members []member
-	switch v = reflect.Indirect(concrete(v)); v.Kind() {
+	switch v = reflect.Indirect(partinfo.Concrete(v)); v.Kind() {
 	case reflect.Struct:
 		for field, value := range v.Fields() {
 			if field.IsExported() && value.Kind() != reflect.Func {
-				members = append(members, member{kebab(field.Name), value})
+				members = append(members, member{partinfo.Kebab(field.Name), value})
 			}
 		}
 	case reflect.Slice:
 		for i := range v.Len() {
-			if part := v.Index(i); part.Kind() == reflect.Interface && concrete(part).IsValid() {
-				members = append(members, member{partName(part), part})
+			if part := v.Index(i); part.Kind() == reflect.Interface && partinfo.Concrete(part).IsValid() {
+				members = append(members, member{partinfo.PartName(part), part})
 			}
 		}
 	}
@@ -94,7 +85,7 @@ func (c *catalog) parse(t reflect.Type, text string) (reflect.Value, error) {
 	number, notNumber := strconv.ParseFloat(text, 64)
 	switch {
 	case t.Kind() == reflect.Interface:
-		return find("part", text, c.partsOf(t), partName)
+		return find("part", text, c.partsOf(t), partinfo.PartName)
 	case t.Kind() == reflect.Slice:
 		for piece := range strings.SplitSeq(text, "+") {
 			item, err := c.parse(t.Elem(), piece)

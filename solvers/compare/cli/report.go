@@ -1,12 +1,15 @@
 package cli
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -113,6 +116,9 @@ func reportMerged(cmd *cobra.Command, merged compare.Merged, out string, page re
 	return writeReport(cmd, out, merged.Results, page)
 }
 
+// ourHeader is the first line of every version of the results format.
+var ourHeader = regexp.MustCompile(`^method,problem,n,noise,level,declared,seed,status,f,[a-z0-9_,-]*,experiment,format\n$`)
+
 // checkReplaceable keeps someone's own file from being taken for an earlier merge.
 func checkReplaceable(path string) error {
 	file, err := os.Open(path)
@@ -120,9 +126,7 @@ func checkReplaceable(path string) error {
 		return nil // writing will tell what is wrong, if anything
 	}
 	defer file.Close() //nolint:errcheck // only read
-	header := compare.Results{}.CSV()
-	start := make([]byte, len(header))
-	if _, err := file.ReadAt(start, 0); err != nil || !slices.Equal(start, header) {
+	if header, _ := bufio.NewReader(file).ReadSlice('\n'); !ourHeader.Match(header) {
 		return fmt.Errorf("%s was not written by report, and would be replaced; choose another --out", path)
 	}
 	return nil
@@ -131,6 +135,9 @@ func checkReplaceable(path string) error {
 func summarize(cmd *cobra.Command, results compare.Results) error {
 	for _, caveat := range report.Caveats(results) {
 		cmd.PrintErrln("note:", caveat)
+	}
+	for _, method := range results.Methods() {
+		noteSideEffects(cmd, results, method)
 	}
 	return say(cmd, "%v", results)
 }
@@ -143,4 +150,16 @@ func writeReport(cmd *cobra.Command, dir string, results compare.Results, page r
 		return err
 	}
 	return say(cmd, "Report:  %s\n", filepath.Join(dir, report.PageFile))
+}
+
+// noteSideEffects names what a variant BASE:KEY=VALUE changes beyond its keys: the
+// parameters that it shares with BASE, and a descent test that it has lost.
+func noteSideEffects(cmd *cobra.Command, results compare.Results, method string) {
+	base, _, _ := strings.Cut(method, ":")
+	for _, row := range results.Differences(method, base).Rows {
+		key, value, theirs := row[2], row[3], row[4]
+		if theirs != "none" && (value != "none" || strings.Contains(key, ".test.")) && !strings.Contains(method, key+"=") {
+			cmd.PrintErrf("note: %s also changes %s from %s to %s\n", method, key, theirs, value)
+		}
+	}
 }

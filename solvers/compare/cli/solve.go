@@ -109,14 +109,23 @@ func (s *solveFlags) solve(ctx context.Context, cmd *cobra.Command, p problems.P
 		if s.json {
 			table.Writer = cmd.ErrOrStderr()
 		}
-		settings.Observers = []solvers.Observer{table}
+		traced := false
+		settings.Observers = []solvers.Observer{table, solvers.ObserverFunc(func(*solvers.Iteration) error {
+			traced = true
+			return nil
+		})}
+		defer func() {
+			if !traced && o.Evaluations > 0 {
+				cmd.PrintErrf("note: there is no trace, as %s reported no iterations\n", method.Name)
+			}
+		}()
 	} else if bar := newProgress(cmd.ErrOrStderr(), "evaluations"); bar.terminal != nil {
 		defer bar.clear()
 		shown := bar.follow(oracle, cmp.Or(settings.MaxEvaluations, 10_000))
 		oracle, settings.Observers = shown, []solvers.Observer{shown}
 	}
 	start := time.Now()
-	o.Result, o.failure = solvers.Minimize(ctx, oracle, p.Start, method.For(p.Dim()), settings)
+	o.Result, o.failure = solvers.Minimize(ctx, oracle, p.Start, method.On(p), settings)
 	o.exact, o.took = o.F, time.Since(start)
 	return o
 }

@@ -181,3 +181,18 @@ func TestCurveThatCannotBeDrawnIsAnError(t *testing.T) {
 	_, err := report.Figure{X: report.Axis{Log: true}, Curves: []compare.Curve{{Method: "a", X: []float64{0}, Y: []float64{1}}}}.PDF()
 	assert.ErrorContains(t, err, "positive on a logarithmic axis")
 }
+
+func TestProfilesAreSavedAsPoints(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, report.Write(t.Context(), dir, rows([]string{"a", "b"}, compare.Condition{}), report.Options{}))
+	for name, want := range map[string]string{
+		"exact-performance-1e-3": "a,1,1\nb,2,1\n",
+		"exact-data-1e-3":        "a,10,0.25\na,20,0.5\na,30,0.75\na,40,1\nb,20,0.25\nb,40,0.5\nb,60,0.75\nb,80,1\n",
+		"exact-time":             "a,1,1\nb,1,1\n",
+	} {
+		data, err := os.ReadFile(filepath.Join(dir, "tables", name+".csv"))
+		require.NoError(t, err)
+		_, points, _ := strings.Cut(string(data), "share of problems solved\n")
+		assert.Equal(t, want, points, name)
+	}
+}

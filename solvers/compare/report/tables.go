@@ -18,11 +18,12 @@ func Tables(results compare.Results, baseline string) []Table {
 	shown, _ := detailed(results)
 	tables := []Table{{
 		Name: "summary", Title: "Summary", Table: results.SummaryTable(),
-		Caption: "The error is (f − f*)/(1 + |f*|) for the true f at the returned point. Evaluations and seconds are totals. Failed runs ended in an error, a panic or at the time limit.",
+		Caption: "The error is (f − f*)/(1 + |f*|) for the true f at the returned point. Evaluations and seconds are totals. Failed runs ended in an error, a panic, at the time limit or without a value.",
 	}}
 	if slices.ContainsFunc(results, func(r compare.Row) bool { return r.Constrained }) {
 		tables[0].Caption += " With constraints the error counts in both directions, and is infinite at a violation above 1e-6."
 	}
+	tables = append(tables, parameterTable(shown, baseline))
 	tables = append(tables, pairedTables(shown, baseline)...)
 	tables = append(tables, failureTable(results), statusTable(shown))
 	tables = append(tables, deviationTables(shown)...)

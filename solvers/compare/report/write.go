@@ -32,8 +32,9 @@ type Options struct {
 }
 
 // Write saves a report in dir: report.html, each figure under figures/ as SVG,
-// PDF and PNG, and each table under tables/ as Markdown, CSV and LaTeX. Files of
-// those names are replaced whole or not at all, and no other file is touched.
+// PDF and PNG, each table under tables/ as Markdown, CSV and LaTeX, and the points of
+// each profile there as CSV. Files of those names are replaced whole or not at all,
+// and no other file is touched.
 func Write(ctx context.Context, dir string, results compare.Results, options Options) error {
 	if len(results) == 0 {
 		return errors.New("there are no runs to report")
@@ -83,6 +84,9 @@ func contents(results compare.Results, options Options) []file {
 	for _, f := range figures {
 		path := filepath.Join("figures", f.Name)
 		files = append(files, file{path + ".svg", f.SVG}, file{path + ".pdf", f.PDF}, file{path + ".png", f.PNG})
+		if f.Steps {
+			files = append(files, file{filepath.Join("tables", f.Name+".csv"), func() ([]byte, error) { return pointTable(f).CSV(), nil }})
+		}
 	}
 	for _, t := range tables {
 		for extension, format := range map[string]func() []byte{".md": t.Markdown, ".csv": t.CSV, ".tex": t.LaTeX} {

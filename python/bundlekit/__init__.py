@@ -1,0 +1,11 @@
+"""Minimize nonsmooth, nonconvex, noisy functions, with the interface of SciPy.
+
+>>> import numpy as np, bundlekit
+>>> bundlekit.minimize(lambda x: (np.abs(x - 1).sum(), np.sign(x - 1)), [5, 5], jac=True).x.round(3)
+array([1., 1.])
+"""
+
+from ._minimize import minimize
+from ._result import OptimizeResult, SolverError
+
+__all__ = ["OptimizeResult", "SolverError", "minimize"]

@@ -1,0 +1,108 @@
+"""The Go process of one run. internal/pylink describes the messages."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Iterator, NamedTuple, NoReturn, Sequence
+
+import numpy as np
+
+from ._arrays import Array
+from ._result import SolverError
+
+EXECUTABLE = Path(__file__).absolute().parent / "bin" / ("bundlekit.exe" if os.name == "nt" else "bundlekit")
+
+EVALUATE, ITERATED, ENDED = 1, 2, 3
+HEAD = 3  # the numbers before the point in a message
+
+_PIPE_BYTES = 1 << 20  # the most that Linux grants by default
+
+
+class Ending(NamedTuple):
+    x: Array
+    f: float
+    subgradient: Array
+    violation: float
+    multipliers: Array
+    status: str
+    reason: str
+    error: str
+    evaluations: int
+    iterations: int
+
+
+class Link:
+    def __init__(self, process: subprocess.Popen[bytes], n: int) -> None:
+        assert process.stdin and process.stdout and process.stderr
+        self._process, self._n = process, n
+        self._write, self._read_into, self._errors = process.stdin.write, getattr(process.stdout, "readinto"), process.stderr
+        if sys.platform == "linux" and 8 * n > _PIPE_BYTES // 16:
+            import fcntl
+
+            for pipe in (process.stdin, process.stdout):
+                with contextlib.suppress(OSError, AttributeError):  # it only saves time
+                    fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+    def send(self, numbers: Array) -> None:
+        rest = numbers.data.cast("B")
+        try:
+            while rest:
+                rest = rest[self._write(rest):]
+        except (BrokenPipeError, ConnectionError):
+            self._fail()
+
+    def message(self) -> Array:
+        return self._numbers(HEAD + self._n)
+
+    def ending(self, message: Array) -> Ending:
+        """Reads what follows the last message."""
+        more, text = self._numbers(self._n + 1), bytearray(int(message[1]))
+        self._fill(memoryview(text))
+        summary = json.loads(text)
+        return Ending(
+            message[HEAD:].copy(), float(message[2]), more[:-1].copy(), float(more[-1]), self._numbers(summary["Multipliers"]),
+            summary["Status"], summary["Reason"], summary["Error"], summary["Evaluations"], summary["Iterations"],
+        )
+
+    def _numbers(self, count: int) -> Array:
+        numbers = np.empty(count)
+        if count:
+            self._fill(numbers.data.cast("B"))
+        return numbers
+
+    def _fill(self, rest: memoryview) -> None:
+        while rest:
+            count = self._read_into(rest)
+            if not count:
+                self._fail()
+            rest = rest[count:]
+
+    def _fail(self) -> NoReturn:
+        said = self._errors.read().decode(errors="replace").strip()
+        code = self._process.wait()
+        if code == 1:  # the command has refused its arguments
+            raise SolverError(said.removeprefix("bundlekit: ")) from None
+        raise RuntimeError(f"the solver's process ended with code {code}. {said}".strip()) from None
+
+
+@contextlib.contextmanager
+def connect(executable: str, flags: Sequence[str], n: int) -> Iterator[Link]:
+    """Starts the process, out of reach of Ctrl-C at the terminal, and kills it on any exit.
+
+    A kill loses nothing: a checkpoint holds each answer before the next question is asked.
+    """
+    with subprocess.Popen(
+        [executable, "python", f"--n={n}", *flags],
+        stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0,
+        start_new_session=True, creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    ) as process:
+        try:
+            yield Link(process, n)
+        finally:
+            process.kill()
+            process.wait()

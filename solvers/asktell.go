@@ -32,9 +32,6 @@ type AskTell struct {
 	cause  any // of a panic
 }
 
-// errUntold stops a run at a point that was never evaluated, and so does not count.
-var errUntold = fmt.Errorf("closed: %w", ErrStop)
-
 // question is one call of the oracle.
 type question struct {
 	x, subgradient []float64
@@ -145,5 +142,5 @@ func (a asking) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 	if err := ctx.Err(); err != nil {
 		return math.NaN(), err
 	}
-	return math.NaN(), errUntold
+	return math.NaN(), ErrStop
 }

@@ -7,7 +7,8 @@ import (
 )
 
 // ErrStop is what an [Observer] or an oracle returns to end the run as [Stopped].
-// [Minimize] then returns the best point and no error.
+// [Minimize] then returns the best point and no error. An oracle's call that returns
+// it does not count as an evaluation.
 var ErrStop = errors.New("solvers: asked to stop")
 
 // observe shows an iteration to the observers. A wish to stop keeps it from none

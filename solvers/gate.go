@@ -105,7 +105,7 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	f, err := g.call(subgradient)
 	if err != nil {
 		g.failure = fmt.Errorf("solvers: the oracle failed at evaluation %d: %w", g.evaluations, err)
-		if errors.Is(err, errUntold) {
+		if errors.Is(err, ErrStop) {
 			g.evaluations--
 		}
 		return math.NaN(), g.failure

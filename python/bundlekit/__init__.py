@@ -5,7 +5,8 @@
 array([1., 1.])
 """
 
+from ._asktell import AskTell
 from ._minimize import minimize
 from ._result import OptimizeResult, SolverError
 
-__all__ = ["OptimizeResult", "SolverError", "minimize"]
+__all__ = ["AskTell", "OptimizeResult", "SolverError", "minimize"]

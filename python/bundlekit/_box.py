@@ -1,4 +1,4 @@
-"""Bounds on the variables."""
+"""The start, and bounds on the variables."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import NamedTuple, Optional, Protocol, Sequence, Union, runtime_chec
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, scalar, spread
+from ._arrays import Array, real, scalar, spread
 
 
 @runtime_checkable
@@ -24,6 +24,16 @@ Bounds = Union[Range, Sequence[Sequence[Optional[float]]], Array, None]
 class Box(NamedTuple):
     lower: Array
     upper: Array
+
+
+def read_start(x0: ArrayLike) -> Array:
+    start = np.atleast_1d(real(x0, "x0"))
+    if start.ndim != 1 or start.size == 0:
+        raise ValueError(f"x0 must have one dimension and at least one entry, but has shape {start.shape}")
+    if not np.isfinite(start).all():
+        i = int(np.isfinite(start).argmin())
+        raise ValueError(f"x0[{i}] is {start[i]}; it must be finite")
+    return start
 
 
 def read_bounds(bounds: Bounds, n: int) -> Box:

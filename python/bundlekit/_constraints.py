@@ -84,6 +84,7 @@ class Constraints:
         above = np.flatnonzero((lower < upper) & (lower > -np.inf))
         equal = np.flatnonzero(lower == upper)
         self.inequalities, self.equalities = below.size + above.size, equal.size
+        self.count = self.inequalities + self.equalities
         self.differenced = any(isinstance(block.jac, Differences) for block in self._blocks)
 
         # Row k is sign[k] * (component[k] - limit[k]).

@@ -1,4 +1,4 @@
-"""The Go process of one run. internal/pylink describes the messages."""
+"""The Go process of one run. The Go package pylink describes the messages."""
 
 from __future__ import annotations
 

@@ -17,13 +17,15 @@ _PARTS = ("method", "locality", "metric", "direction", "aggregation", "step", "s
 _OTHERS = ("set", "checkpoint", "maxiter", "maxfev", "maxfun", "eps", "finite_diff_rel_step", "disp", "executable")
 
 
-def warn_of_unknown(options: Mapping[str, object]) -> None:
-    """Only warns, as SciPy's methods do, so that options meant for one of those can stay."""
+def read_options(given: Mapping[str, object]) -> dict[str, Any]:
+    """Drops what is None. Only warns of the unknown, as SciPy's methods do, so that options meant for those can stay."""
+    options = {name: value for name, value in given.items() if value is not None}
     known = (*_NUMBERS, *_PARTS, *_OTHERS)
     unknown = [name for name in options if name not in known]
     if unknown:
         category = getattr(sys.modules.get("scipy.optimize"), "OptimizeWarning", UserWarning)
         warnings.warn(f"Unknown solver options: {', '.join(unknown)}. The options are {', '.join(known)}.", category, 3)
+    return options
 
 
 def flags_of(options: Mapping[str, Any], calls_per_evaluation: int) -> list[str]:

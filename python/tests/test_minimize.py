@@ -254,6 +254,40 @@ def test_checkpoint(tmp_path):
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
 
 
+def drive(run, count=np.inf):
+    while count > 0 and (x := run.ask()) is not None:
+        run.tell(*taxicab(x))
+        count -= 1
+    return run.close()
+
+
+def test_ask_and_tell(tmp_path):
+    problem = dict(bounds=[(2, 9), (None, None)], constraints=LinearConstraint([1, 1], 5, 9))
+    want = bundlekit.minimize(taxicab, [5, 5], jac=True, **problem)
+    got = drive(bundlekit.AskTell([5, 5], **problem))
+    assert (got.success, got.fun, got.nfev) == (True, want.fun, want.nfev)
+
+    early = drive(bundlekit.AskTell([5, 5], checkpoint=tmp_path / "run", **problem), 3)
+    assert (early.termination, early.nfev, early.fun) == ("stopped", 3, taxicab(early.x)[0])
+    resumed = drive(bundlekit.AskTell([5, 5], checkpoint=tmp_path / "run", **problem))
+    assert_array_equal(resumed.x, want.x)
+    assert resumed.nfev == want.nfev - 3 + 1
+
+
+def test_ask_and_tell_misused():
+    with bundlekit.AskTell([5, 5]) as run:
+        run.ask()[0] = 0
+        with pytest.raises(ValueError, match="must have 2 entries"):
+            run.tell(1, [1])
+        assert_array_equal(run.ask(), [5, 5])
+    assert run.ask() is None and run.close().termination == "stopped"
+    with pytest.raises(ValueError, match="has ended"):
+        run.tell(1, [1, 1])
+    with pytest.raises(bundlekit.SolverError, match="Tolerance"):
+        bundlekit.AskTell([5, 5], tol=-1)
+    bundlekit.AskTell([5, 5]).ask()  # dropped, which must end its process
+
+
 def test_only_numpy_is_needed(tmp_path):
     script = """if True:
         import pickle, sys, bundlekit

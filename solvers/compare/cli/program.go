@@ -17,7 +17,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/bundlekit/bundlekit/internal/program"
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/program"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
@@ -49,7 +49,7 @@ func programArgs(needProgram ...string) cobra.PositionalArgs {
 		switch dash := cmd.ArgsLenAtDash(); {
 		case len(args) > 0 && dash != 0:
 			return fmt.Errorf("%w; a program goes after --", cobra.NoArgs(cmd, args))
-		case len(args) > 0:
+		case len(args) > 0, cmd.Flags().Changed("ask"):
 			return nil
 		}
 		for _, flag := range append([]string{"greet", "reply-limit", "name", "best"}, needProgram...) {
@@ -62,7 +62,7 @@ func programArgs(needProgram ...string) cobra.PositionalArgs {
 }
 
 // start starts the program, and returns its problem and the function that ends it.
-// An n of 0 means the length of --x0.
+// With no args the caller is the program. An n of 0 means the length of --x0.
 func (p *programFlags) start(ctx context.Context, cmd *cobra.Command, args []string, n int) (problems.Problem, func(), error) {
 	problem, err := p.problem(n)
 	if err != nil {
@@ -74,6 +74,7 @@ func (p *programFlags) start(ctx context.Context, cmd *cobra.Command, args []str
 	problem.Name = cmp.Or(p.name, programName(args))
 	pool, err := program.Start(ctx, program.Command{
 		Args: args, N: problem.Dim(), Greet: p.greet, ReplyLimit: p.replyLimit, Stderr: cmd.ErrOrStderr(),
+		In: cmd.InOrStdin(), Out: cmd.OutOrStdout(),
 	})
 	if err != nil {
 		return problem, nil, err
@@ -105,6 +106,9 @@ func (p *programFlags) problem(n int) (problems.Problem, error) {
 // of the command and of those two files. So compare does not take the rows of an
 // edited program for current ones.
 func programName(args []string) string {
+	if len(args) == 0 {
+		return "asked"
+	}
 	sum := sha256.New()
 	sum.Write([]byte(strings.Join(args, "\x00")))
 	include := func(path string) bool {

@@ -1,8 +1,11 @@
 package cli
 
 import (
+	"bufio"
 	"encoding/json"
+	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -126,6 +129,44 @@ func TestCommandResumesAfterTheProgramDies(t *testing.T) {
 			return
 		}
 	}
+}
+
+func TestProgramStopsTheRun(t *testing.T) {
+	result, _, err := solveJSON(t, "--x0 5,5", fake("say", "stop\r\n")...)
+	require.NoError(t, err)
+	assert.Equal(t, "stopped", result.Status)
+	assert.Equal(t, 4, result.Evaluations)
+}
+
+func TestCallerOwnsTheLoop(t *testing.T) {
+	tell := func(count int) (result printed) {
+		args := fake("command", "solve", "--x0=5,5", "--ask")
+		cmd := exec.CommandContext(t.Context(), args[1], args[2:]...)
+		replies, err := cmd.StdinPipe()
+		require.NoError(t, err)
+		output, err := cmd.StdoutPipe()
+		require.NoError(t, err)
+		require.NoError(t, cmd.Start())
+		for in := bufio.NewReader(output); ; count-- {
+			if next, err := in.Peek(1); err != nil || next[0] == '{' {
+				require.NoError(t, json.NewDecoder(in).Decode(&result))
+				require.NoError(t, cmd.Wait())
+				return result
+			}
+			if x := readPoint(in); count > 0 {
+				_, err = fmt.Fprintln(replies, strings.Trim(fmt.Sprint(distance(x)), "[]"))
+			} else {
+				err = replies.Close()
+			}
+			require.NoError(t, err)
+		}
+	}
+	want, _, err := solveJSON(t, "--x0 5,5", fake("none")...)
+	require.NoError(t, err)
+	assert.Equal(t, want, tell(want.Evaluations))
+	early := tell(3)
+	assert.Equal(t, "stopped", early.Status)
+	assert.Equal(t, 3, early.Evaluations)
 }
 
 func TestProgramJoinsAComparison(t *testing.T) {

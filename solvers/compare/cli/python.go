@@ -3,7 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/bundlekit/bundlekit/internal/pylink"
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/pylink"
 )
 
 // pythonCommand is what the Python package runs. It is no part of the interface.

@@ -20,6 +20,7 @@ type solveFlags struct {
 	problem, noise        string
 	n, seed, trace        int
 	declare, wholeX, json bool
+	ask                   bool
 	timeLimit             time.Duration
 	program               programFlags
 }
@@ -47,6 +48,7 @@ repeats a run of compare exactly, so --trace shows why that run went as it did.
 	flags.StringVar(&s.problem, "problem", "", "the problem's `NAME`")
 	flags.IntVar(&s.n, "n", 0, "its size (default: that of --x0, or 50, or its only size)")
 	s.program.register(flags)
+	flags.BoolVar(&s.ask, "ask", false, "in place of a program: print each point, read its reply from standard input, and end with --json")
 	flags.StringVar(&s.noise, "noise", "none", noiseUsage)
 	flags.BoolVar(&s.declare, "declare", false, "tell the method the noise's bounds")
 	flags.IntVar(&s.seed, "seed", 1, "the seed of the noise")
@@ -64,7 +66,7 @@ func (s *solveFlags) run(cmd *cobra.Command, c *catalog, args []string) error {
 	if err != nil {
 		return err
 	}
-	s.settings = settings
+	s.settings, s.json = settings, s.json || s.ask
 	ctx := cmd.Context()
 	if s.timeLimit < 0 {
 		return fmt.Errorf("--time-limit is %v, and must not be negative", s.timeLimit)
@@ -85,11 +87,11 @@ func (s *solveFlags) run(cmd *cobra.Command, c *catalog, args []string) error {
 	condition.Declared = s.declare
 
 	o := s.solve(ctx, cmd, problem, method, condition)
-	if o.Evaluations == 0 {
+	if o.Evaluations == 0 && o.failure != nil {
 		return o.failure
 	}
 	// A program that has failed or been stopped is not started again.
-	if condition.Model != nil && (len(args) == 0 || o.failure == nil) {
+	if condition.Model != nil && (s.problem != "" || o.failure == nil && o.Status != solvers.Stopped) {
 		o.failure = cmp.Or(o.failure, o.removeNoise(context.WithoutCancel(ctx)))
 	}
 	printing := s.print(cmd, &o)
@@ -102,8 +104,6 @@ func (s *solveFlags) solve(ctx context.Context, cmd *cobra.Command, p problems.P
 	if err != nil {
 		return outcome{failure: err}
 	}
-	settings.Lower, settings.Upper = p.Lower, p.Upper
-	settings.Inequalities, settings.Equalities = p.Inequalities, p.Equalities
 	if s.trace > 0 {
 		table := solvers.Table{Writer: cmd.OutOrStdout(), Every: s.trace}
 		if s.json {
@@ -169,7 +169,9 @@ func (overdue) Unwrap() error { return context.DeadlineExceeded }
 // openProblem returns the problem, and the function that ends its program.
 func (s *solveFlags) openProblem(ctx context.Context, cmd *cobra.Command, c *catalog, args []string) (problems.Problem, func(), error) {
 	switch {
-	case len(args) == 0:
+	case s.ask && (len(args) > 0 || s.problem != ""):
+		return problems.Problem{}, nil, errors.New("--ask takes the place of a program or a --problem")
+	case len(args) == 0 && !s.ask:
 		problem, err := s.chooseProblem(cmd, c)
 		return problem, func() {}, err
 	case s.problem != "":

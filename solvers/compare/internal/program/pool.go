@@ -51,7 +51,7 @@ func (p *Pool) Answer(ctx context.Context, x, reply []float64) error {
 		return err
 	}
 	if ctx.Err() != nil { // the copy may be stopping already
-		c.process.stop()
+		c.peer.stop()
 		return nil
 	}
 	p.mu.Lock()
@@ -77,7 +77,7 @@ func (p *Pool) take() (c *conversation, err error) {
 func (p *Pool) another(ctx context.Context) (*conversation, error) {
 	c, err := converse(ctx, p.command)
 	if err == nil && c.shape != p.shape {
-		c.process.stop()
+		c.peer.stop()
 		err = fmt.Errorf("one copy of the program sends %s, and another %s", p.shape.describe(), c.shape.describe())
 	}
 	return c, err
@@ -92,7 +92,7 @@ func (p *Pool) Close() {
 	p.busy.Wait()
 	var ending sync.WaitGroup
 	for _, c := range p.idle {
-		ending.Go(c.process.finish)
+		ending.Go(c.peer.finish)
 	}
 	ending.Wait()
 }

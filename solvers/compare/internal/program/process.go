@@ -64,6 +64,9 @@ func (p *process) run(cmd *exec.Cmd, started chan<- error) {
 	close(p.exited)
 }
 
+func (p *process) Read(data []byte) (int, error)  { return p.output.Read(data) }
+func (p *process) Write(data []byte) (int, error) { return p.input.Write(data) }
+
 // finish closes the program's input, which is its cue to end, and then stops it.
 func (p *process) finish() {
 	discard(p.input)
@@ -98,8 +101,7 @@ func (p *process) exitsWithin(limit time.Duration) bool {
 	}
 }
 
-// fate says what became of a program whose output has ended.
-func (p *process) fate() error {
+func (p *process) fate(bool) error {
 	if p.exitsWithin(2 * grace) {
 		return errors.New("the program ended (" + p.state.String() + ")")
 	}

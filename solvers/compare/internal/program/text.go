@@ -8,6 +8,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/bundlekit/bundlekit/solvers"
 )
 
 // A line may have lineAllowance bytes, and bytesPerNumber more for each number.
@@ -15,6 +17,9 @@ const (
 	lineAllowance  = 1 << 20
 	bytesPerNumber = 64
 )
+
+// stopWord, in place of a reply, ends the run.
+const stopWord = "stop"
 
 // text is the encoding in lines of decimal numbers.
 type text struct{ line []byte }
@@ -32,6 +37,9 @@ func (*text) appendRequest(request []byte, x []float64) []byte {
 func (t *text) readReply(r *bufio.Reader, reply []float64) (came []byte, err error) {
 	if t.line, err = readLine(r, t.line[:0], lineAllowance+bytesPerNumber*len(reply)); err != nil {
 		return t.line, err
+	}
+	if string(bytes.TrimSpace(t.line)) == stopWord {
+		return t.line, solvers.ErrStop
 	}
 	count := 0
 	for word := range bytes.FieldsSeq(t.line) {

@@ -5,8 +5,8 @@
 // All numbers are doubles in the machine's byte order. Python first sends x0 and
 // both sides of the box. Each message from here is a kind, two numbers and a point:
 //
-//	evaluate   0, 0, x       Python replies as [program.Shape] says
-//	iterated   k, f, x       Python replies 0 to go on, or 1 to stop
+//	evaluate   0, 0, x       Python replies 1 to stop, or 0 and then as [program.Shape] says
+//	iterated   k, f, x       Python replies 1 to stop, or 0
 //	ended      size, f, x    then the subgradient, the violation, size bytes of JSON and the multipliers
 package pylink
 
@@ -18,8 +18,8 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/bundlekit/bundlekit/internal/program"
 	"github.com/bundlekit/bundlekit/solvers"
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/program"
 	"github.com/bundlekit/bundlekit/steprule"
 )
 
@@ -50,6 +50,7 @@ type link struct {
 	unreported bool      // no iteration has ended since
 	centre     []float64 // the message for the point of the latest serious step
 	iterations int
+	stop       [1]float64
 }
 
 // Serve makes one run. How that ends goes to Python; an error is the link's own.
@@ -78,7 +79,10 @@ func (l *link) Shape() program.Shape { return l.Options.Shape }
 func (l *link) Answer(_ context.Context, x, reply []float64) error {
 	l.question[0] = evaluate
 	copy(l.question[headLength:], x)
-	if err := l.exchange(l.question, reply); err != nil {
+	if err := l.exchange(l.question); err != nil {
+		return err
+	}
+	if err := l.receive(reply); err != nil {
 		return err
 	}
 	l.latest, l.unreported = reply[0], l.centre != nil
@@ -97,18 +101,17 @@ func (l *link) Observe(it *solvers.Iteration) error {
 		return nil
 	}
 	l.iterations++
-	stop := []float64{0}
 	if l.unreported {
 		if it.Verdict == steprule.Serious {
 			copy(l.centre[headLength:], l.question[headLength:])
 			l.centre[2] = l.latest
 		}
 		l.centre[1], l.unreported = float64(l.iterations), false
-		if err := l.exchange(l.centre, stop); err != nil {
+		if err := l.exchange(l.centre); err != nil {
 			return err
 		}
 	}
-	if stop[0] != 0 || l.iterations == l.MaxIterations {
+	if l.iterations == l.MaxIterations {
 		return solvers.ErrStop
 	}
 	return nil
@@ -138,11 +141,15 @@ func (l *link) end(r solvers.Result, failure error) error {
 	return err
 }
 
-func (l *link) exchange(message, reply []float64) error {
+// exchange sends a message, and reads whether to go on.
+func (l *link) exchange(message []float64) error {
 	if _, err := l.out.Write(bytesOf(message)); err != nil {
 		return err
 	}
-	return l.receive(reply)
+	if err := l.receive(l.stop[:]); err != nil || l.stop[0] == 0 {
+		return err
+	}
+	return solvers.ErrStop
 }
 
 func (l *link) receive(numbers []float64) error {

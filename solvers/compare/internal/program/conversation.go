@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/bundlekit/bundlekit/solvers"
 )
 
 // Version is that of the protocol.
@@ -26,6 +28,18 @@ type Command struct {
 	Greet      bool          // speak the full form
 	ReplyLimit time.Duration // the wall time for one reply; 0 for none
 	Stderr     io.Writer     // takes the program's messages, and hints
+
+	// With no Args, requests go to Out and replies come from In, as text.
+	In  io.Reader
+	Out io.Writer
+}
+
+// peer is the other side of a conversation.
+type peer interface {
+	io.ReadWriter
+	finish()                  // ends it in good order
+	stop()                    // ends it now, and unblocks a read
+	fate(midReply bool) error // says why its output has ended
 }
 
 // encoding is how numbers travel.
@@ -39,7 +53,7 @@ type encoding interface {
 // conversation is one running copy of a program. Any error ends it.
 type conversation struct {
 	Command
-	process  *process
+	peer     peer
 	output   *bufio.Reader
 	shape    Shape
 	encoding encoding
@@ -47,16 +61,15 @@ type conversation struct {
 	heard    bool // some reply has come
 }
 
-func converse(ctx context.Context, command Command) (*conversation, error) {
+func converse(ctx context.Context, command Command) (c *conversation, err error) {
 	const bufferBytes = 64 << 10
-	p, err := startProcess(command.Args, command.Stderr)
-	if err != nil {
+	c = &conversation{Command: command, shape: Shape{N: command.N}, encoding: &text{}}
+	if len(command.Args) == 0 {
+		c.peer, c.heard = newCaller(command.In, command.Out), true
+	} else if c.peer, err = startProcess(command.Args, command.Stderr); err != nil {
 		return nil, fmt.Errorf("the program cannot be started: %w", err)
 	}
-	c := &conversation{
-		Command: command, process: p, output: bufio.NewReaderSize(p.output, bufferBytes),
-		shape: Shape{N: command.N}, encoding: &text{},
-	}
+	c.output = bufio.NewReaderSize(c.peer, bufferBytes)
 	if command.Greet {
 		err = c.greet(ctx)
 	}
@@ -84,6 +97,8 @@ func (c *conversation) adopt(greeting []string) error {
 		return errors.New("the program speaks another version of the protocol")
 	case len(greeting) != 5 || greeting[0] != "bundlekit":
 		return errors.New("the reply is no greeting")
+	case greeting[2] == "binary" && len(c.Args) == 0:
+		return errors.New("ask and tell is in text only")
 	case greeting[2] == "binary":
 		c.encoding = &packed{}
 	case greeting[2] != "text":
@@ -112,13 +127,13 @@ func (c *conversation) exchange(ctx context.Context, expected func() string, rea
 		ctx, cancel = context.WithTimeoutCause(ctx, c.ReplyLimit, fmt.Errorf("the limit of %v for one reply has passed", c.ReplyLimit))
 		defer cancel()
 	}
-	defer context.AfterFunc(ctx, c.process.stop)()
+	defer context.AfterFunc(ctx, c.peer.stop)()
 	if !c.heard {
 		defer time.AfterFunc(patience, c.hint).Stop()
 	}
 	sent := make(chan struct{})
 	go func() {
-		_, _ = c.process.input.Write(c.request) // a program that has ended shows in the read
+		_, _ = c.peer.Write(c.request) // a program that has ended shows in the read
 		close(sent)
 	}()
 
@@ -132,8 +147,10 @@ func (c *conversation) exchange(ctx context.Context, expected func() string, rea
 		c.heard = true
 		return nil
 	}
-	err = c.explain(ctx, err, expected(), came)
-	c.process.stop()
+	if err = c.explain(ctx, err, expected(), came); errors.Is(err, solvers.ErrStop) {
+		c.peer.finish()
+	}
+	c.peer.stop()
 	<-sent
 	return err
 }
@@ -152,7 +169,7 @@ func (c *conversation) explain(ctx context.Context, err error, expected string, 
 			got += " (" + flushHint + ")"
 		}
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-		err = c.process.fate()
+		err = c.peer.fate(len(came) > 0)
 	}
 	return fmt.Errorf("%w; expected %s, and got %s", err, expected, got)
 }

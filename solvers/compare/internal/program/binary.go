@@ -8,9 +8,14 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"github.com/bundlekit/bundlekit/solvers"
 )
 
-const numberBytes = 8
+const (
+	numberBytes = 8
+	stopCount   = -1 // in place of a reply, ends the run
+)
 
 // packed is the encoding in little-endian doubles. A reply starts with the count
 // of the numbers that follow, so that stray output is not taken for one.
@@ -32,6 +37,9 @@ func (p *packed) readReply(r *bufio.Reader, reply []float64) (came []byte, err e
 	}
 	if count := math.Float64frombits(binary.LittleEndian.Uint64(head)); count != float64(len(reply)) {
 		came, _ = r.Peek(r.Buffered())
+		if count == stopCount {
+			return came, solvers.ErrStop
+		}
 		if count >= 0 && count <= maxNumbers && count == math.Trunc(count) {
 			return came, fmt.Errorf("the reply starts with the count %.0f", count)
 		}

@@ -1,0 +1,80 @@
+"""The entry point for callers who own the loop."""
+
+from __future__ import annotations
+
+import weakref
+from typing import Iterable, Optional, Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, scalar, vector
+from ._box import Bounds, read_bounds, read_start
+from ._constraints import Constraint, Constraints
+from ._options import read_options
+from ._result import OptimizeResult
+from ._run import Run
+
+
+class AskTell:
+    """minimize, for a caller who evaluates the points. It serves one thread at a time.
+
+    It takes the bounds, constraints and options of minimize. The constraints are called once at the start,
+    and then by tell at its point. The solver's process ends with the run, at close, on leaving a with
+    block, or when the object is collected.
+    """
+
+    def __init__(
+        self, x0: ArrayLike, *, bounds: Bounds = None, constraints: Union[Constraint, Iterable[Constraint], None] = (),
+        **options: object,
+    ) -> None:
+        settings, start = read_options(options), read_start(x0)
+        box = read_bounds(bounds, start.size)
+        self._run = Run(start, box, Constraints(constraints, np.clip(start, box.lower, box.upper), box), None, settings)
+        self._release = weakref.finalize(self, self._run.close)
+        self._told = 0
+        self._result: Optional[OptimizeResult] = None
+        self._advance()
+
+    def ask(self) -> Optional[Array]:
+        """Returns the point to evaluate, or None when the run has ended. Until tell it is the same point."""
+        x = self._run.ask() if self._release.alive else None
+        return None if x is None else x.copy()
+
+    def tell(self, f: float, subgradient: ArrayLike) -> None:
+        """Answers for the point. On return a checkpoint holds the answer. One of the wrong shape can be told again."""
+        if not self._release.alive:
+            raise ValueError("the run has ended, so there is no point to answer")
+        answer = self._run.answer
+        answer[0] = scalar(f, "f")
+        answer[1:] = vector(subgradient, answer.size - 1, "the subgradient") if np.isfinite(answer[0]) else np.nan
+        self._run.tell()
+        self._told += 1
+        self._advance()
+
+    def close(self) -> OptimizeResult:
+        """Ends the run, as "stopped" if it has not ended yet, and returns the result. It may be called again."""
+        if self._release.alive:
+            try:
+                self._result = self._run.result(self._told, self._told)
+            finally:
+                self._release()
+        if self._result is None:
+            raise ValueError("the run was ended by an exception, and has no result")
+        return self._result
+
+    def __enter__(self) -> AskTell:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._release.alive:
+            self.close()
+
+    def _advance(self) -> None:
+        """Waits for the next point. An interruption leaves half a message, so the run cannot go on."""
+        try:
+            if self._run.ask() is None:
+                self.close()
+        except BaseException:
+            self._release()
+            raise

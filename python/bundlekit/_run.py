@@ -1,0 +1,105 @@
+"""One run of the solver, a question at a time."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from typing import Any, Mapping, Optional
+
+import numpy as np
+
+from ._arrays import Array
+from ._box import Box
+from ._callback import reporter
+from ._constraints import Constraints
+from ._differences import Differences
+from ._link import ENDED, EVALUATE, EXECUTABLE, HEAD, Ending, connect
+from ._objective import Function
+from ._options import flags_of
+from ._result import OptimizeResult, SolverError, new_result
+
+# As in SciPy, 0 is success, 1 a limit, and 99 a callback's wish.
+_CODES = {
+    "converged": 0, "target-reached": 0, "evaluation-limit": 1, "iteration-limit": 1, "stalled": 2,
+    "noise-floor": 3, "infeasible": 4, "unbounded": 5, "non-finite": 6, "stopped": 99,
+}
+_FAILED = 7
+
+_DIFFERENCES_NOTE = " Derivatives came from finite differences, which prove nothing at a kink: pass jac."
+
+
+class Run(contextlib.ExitStack):
+    """Leaving it as a context kills the process."""
+
+    def __init__(
+        self, start: Array, box: Box, rows: Constraints, callback: Optional[Function], settings: Mapping[str, Any],
+        differences: Optional[Differences] = None,
+    ) -> None:
+        super().__init__()
+        self._rows, self._settings, self._differenced = rows, settings, bool(differences) or rows.differenced
+        self._report = None if callback is None else reporter(callback)
+        self._x: Optional[Array] = None  # asked, and not yet answered
+        self._ending: Optional[Ending] = None
+        self._stopper = "The callback asked to stop."
+
+        self._reply = np.zeros(1 + (1 + rows.count) * (1 + start.size))  # the first zero means "go on"
+        answers = self._reply[1:].reshape(1 + rows.count, -1)
+        self.answer, self._of_constraints = answers[0], answers[1:]
+
+        flags = flags_of(settings, 1 + (differences.cost() if differences else 0))
+        flags += [f"--inequalities={rows.inequalities}", f"--equalities={rows.equalities}", f"--callback={callback is not None}"]
+        with contextlib.ExitStack() as on_failure:
+            self._link = on_failure.enter_context(connect(os.fsdecode(settings.get("executable", EXECUTABLE)), flags, start.size))
+            for numbers in (start, *box):
+                self._link.send(np.ascontiguousarray(numbers))
+            self.push(on_failure.pop_all())
+
+    def ask(self) -> Optional[Array]:
+        """Returns the point to evaluate, or None at the end. Without constraints the caller may spoil it."""
+        while self._x is None and self._ending is None:
+            message = self._link.message()
+            if message[0] == EVALUATE:
+                self._x = message[HEAD:]
+            elif message[0] == ENDED:
+                self._ending = self._link.ending(message)
+            else:
+                assert self._report
+                state = new_result(x=message[HEAD:], fun=float(message[2]), nit=int(message[1]))
+                self._link.send(np.array([float(self._report(state))]))
+        return self._x
+
+    def tell(self) -> None:
+        """Evaluates the constraints, and sends them with f and its subgradient, which are in answer."""
+        assert self._x is not None
+        if self._rows.count:
+            self._rows.evaluate(self._x, self._of_constraints)
+        self._x = None
+        self._link.send(self._reply)
+
+    def result(self, nfev: int, njev: int) -> OptimizeResult:
+        """Stops the run, unless it has ended, and returns what it found."""
+        while self.ask() is not None:
+            self._x, self._stopper = None, "The run was closed."
+            self._link.send(np.ones(1))
+        ending = self._ending
+        assert ending
+        termination, message = self._explain(ending)
+        status = _CODES.get(termination, _FAILED)
+        result = new_result(
+            message=message + _DIFFERENCES_NOTE * self._differenced, success=status == 0, status=status, termination=termination,
+            fun=ending.f, x=ending.x, jac=ending.subgradient, nit=ending.iterations, nfev=nfev, njev=njev,
+        )
+        if multipliers := self._rows.multipliers(ending.multipliers):
+            result.update(maxcv=ending.violation, v=multipliers)
+        if ending.error:
+            raise SolverError(ending.error, result if ending.evaluations else None)
+        if self._settings.get("disp"):
+            print(f"{result.message}\nf = {result.fun:g} after {result.nit} iterations and {result.nfev} calls of fun.")
+        return result
+
+    def _explain(self, ending: Ending) -> tuple[str, str]:
+        if ending.status != "stopped":
+            return ending.status, ending.reason
+        if ending.iterations + 1 > self._settings.get("maxiter", np.inf):
+            return "iteration-limit", f"The limit of {ending.iterations} iterations was reached."
+        return ending.status, self._stopper

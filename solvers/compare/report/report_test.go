@@ -196,3 +196,9 @@ func TestProfilesAreSavedAsPoints(t *testing.T) {
 		assert.Equal(t, want, points, name)
 	}
 }
+
+func TestNamesThatLookAlikeAreNoted(t *testing.T) {
+	for _, other := range []string{"BÉ", "be\u0301", "ｂé", "bé."} {
+		assert.Contains(t, strings.Join(report.Caveats(rows([]string{"bé", other}, compare.Condition{})), ""), "count as two methods")
+	}
+}

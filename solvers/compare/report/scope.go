@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/bundlekit/bundlekit/solvers/compare"
 )
 
@@ -43,6 +45,15 @@ func Caveats(results compare.Results) []string {
 		func(r compare.Row) bool { return math.IsNaN(r.Best) })
 	mention("%d runs end well below f*, so their problem may not be the one that f* belongs to",
 		func(r compare.Row) bool { return r.RelativeError() < -compare.Coarse.Tolerance() })
+
+	spelled := map[string]string{}
+	for _, method := range results.Methods() {
+		key := strings.ToLower(strings.TrimRight(norm.NFKC.String(method), "."))
+		if first, seen := spelled[key]; seen {
+			notes = append(notes, fmt.Sprintf("%+q and %+q look like one name, but count as two methods", first, method))
+		}
+		spelled[key] = method
+	}
 
 	shown, whole := detailed(results)
 	if !whole {

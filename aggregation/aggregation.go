@@ -38,22 +38,27 @@ type Selector interface {
 	//
 	// So that null steps make progress, φ must be no more than over in.Aggregate and
 	// the newest element. After taking samples it need only include in.Centre.
-	Select(in Input) Combination
+	Select(in Selection) Combination
 }
 
 // Input is what there is to combine.
 type Input struct {
 	Metric    *metric.Operator
 	Centre    *bundle.Element // (ξ_m, 0)
-	Trial     *bundle.Element // (ξ_mod, β) of the null step; nil in Select
-	Aggregate *bundle.Element // (ξ̃, β̃) that gave the step; in Select, the centre's after a serious step
+	Trial     *bundle.Element // (ξ_mod, β) of the null step
+	Aggregate *bundle.Element // (ξ̃, β̃) that gave the step
+}
 
-	// Elements are the stored ones, for Select only. The centre's is alone at the
-	// start and after a restart.
+// Selection is what a [Selector] chooses from.
+type Selection struct {
+	Metric    *metric.Operator
+	Centre    *bundle.Element // (ξ_m, 0)
+	Aggregate *bundle.Element // (ξ̃, β̃) that gave the last step; the centre's after a serious step
+	Value     float64         // f̂
+
+	// Elements are the stored ones. The centre's is alone at the start and after a restart.
 	Elements []*bundle.Element
-	// Value is f̂, for Select only.
-	Value float64
-	// Sample, for Select only, evaluates at x + offset and stores the element, unless
+	// Sample evaluates at x + offset and stores the element, unless
 	// the answer is not finite or the point is x itself. It returns the stored elements,
 	// which replace every earlier list. An error ends the run once Select returns, and
 	// what Select returns is then ignored.

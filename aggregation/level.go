@@ -45,7 +45,7 @@ func (s *levelState) Combine(Input) Combination {
 	return Combination{}
 }
 
-func (s *levelState) Select(in Input) (c Combination) {
+func (s *levelState) Select(in Selection) (c Combination) {
 	descent := func(mu float64) (v float64) {
 		in.Metric.SetScale(mu)
 		c, v = s.qp.Solve(in.Metric, in.Elements)

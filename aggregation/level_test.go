@@ -22,7 +22,7 @@ func TestLevelScalesDToReachTheLevel(t *testing.T) {
 
 	// Each pair is the slope and the β of one element.
 	scaleFor := func(value float64, lines ...[2]float64) float64 {
-		in := aggregation.Input{Metric: d, Value: value}
+		in := aggregation.Selection{Metric: d, Value: value}
 		for _, l := range lines {
 			in.Elements = append(in.Elements, &bundle.Element{Slope: l[:1], SlopeNorm: max(l[0], -l[0]), Locality: l[1]})
 		}

@@ -48,7 +48,7 @@ func (s *samplingState) Combine(Input) Combination {
 	return Combination{}
 }
 
-func (s *samplingState) Select(in Input) Combination {
+func (s *samplingState) Select(in Selection) Combination {
 	if len(in.Elements) == 1 {
 		s.radius = s.Radius
 	}

@@ -17,9 +17,9 @@ var errNoSamples = errors.New("the scripted failure of Sample")
 
 // askSelector calls Select with the first k + 1 elements as the store, the last of
 // them from a null step. Samples repeat the bundle's elements.
-func (b Bundle) askSelector(s aggregation.Selector, in aggregation.Input, stored []*bundle.Element, holds func(choice) error) error {
+func (b Bundle) askSelector(s aggregation.Selector, from aggregation.Input, stored []*bundle.Element, holds func(choice) error) error {
 	k, samples := len(stored)-1, 0
-	in.Trial, in.Elements = nil, slices.Clone(stored)
+	in := aggregation.Selection{Metric: from.Metric, Centre: from.Centre, Aggregate: from.Aggregate, Elements: slices.Clone(stored)}
 	for j, e := range stored {
 		e.Age = k - j
 	}

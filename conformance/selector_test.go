@@ -19,7 +19,7 @@ type window struct {
 func (w window) Start(bundle.Run) (aggregation.State, error)      { return &w, nil }
 func (*window) Combine(aggregation.Input) aggregation.Combination { return aggregation.Combination{} }
 
-func (w *window) Select(in aggregation.Input) aggregation.Combination {
+func (w *window) Select(in aggregation.Selection) aggregation.Combination {
 	chosen := slices.DeleteFunc(slices.Clone(in.Elements), func(e *bundle.Element) bool { return e.Age >= w.size })
 	if !w.forgetful {
 		chosen = append(chosen, in.Aggregate)

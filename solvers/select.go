@@ -31,7 +31,7 @@ func (l *loop) newSelection() *selection {
 // selectAggregate lets the selector choose ξ̃.
 func (l *loop) selectAggregate() error {
 	l.Centre, l.Aggregate, l.Element, l.Samples, l.failure = l.store.Centre(), l.store.Aggregate(), nil, 0, nil
-	c := l.selector.Select(aggregation.Input{
+	c := l.selector.Select(aggregation.Selection{
 		Metric: l.Metric, Centre: l.Centre, Aggregate: l.Aggregate, Elements: l.Elements, Value: l.F, Sample: l.selector.sample,
 	})
 	if l.Revision = (aggregation.Combination{}); l.failure != nil {
@@ -66,7 +66,7 @@ func (s *selection) preserve(elements []*bundle.Element, aggregate *bundle.Eleme
 	return s.shown
 }
 
-// sample is [aggregation.Input.Sample]. Its first error stands, whatever the selector does.
+// sample is [aggregation.Selection.Sample]. Its first error stands, whatever the selector does.
 func (l *loop) sample(offset []float64) ([]*bundle.Element, error) {
 	if l.failure == nil {
 		l.Samples++

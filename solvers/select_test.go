@@ -18,14 +18,14 @@ import (
 
 // prepared is a selector that weighs all elements once the test has had its turn.
 type prepared struct {
-	prepare func(*aggregation.Input)
+	prepare func(*aggregation.Selection)
 	qp      aggregation.QP
 }
 
 func (p prepared) Start(bundle.Run) (aggregation.State, error)      { return &p, nil }
 func (*prepared) Combine(aggregation.Input) aggregation.Combination { return aggregation.Combination{} }
 
-func (p *prepared) Select(in aggregation.Input) aggregation.Combination {
+func (p *prepared) Select(in aggregation.Selection) aggregation.Combination {
 	p.prepare(&in)
 	c, _ := p.qp.Solve(in.Metric, in.Elements)
 	return c
@@ -41,7 +41,7 @@ func bowl(x, g []float64) float64 {
 
 func TestSampleStoresWhatIsFinite(t *testing.T) {
 	var got []bundle.Element
-	selector := prepared{prepare: func(in *aggregation.Input) {
+	selector := prepared{prepare: func(in *aggregation.Selection) {
 		assert.Equal(t, 5.0, in.Value)
 		for _, offset := range [][]float64{{3, 4}, {20, 0}, {1e-30, 0}} {
 			var err error
@@ -61,10 +61,10 @@ func TestSampleStoresWhatIsFinite(t *testing.T) {
 }
 
 func TestBadSelectorsAreNamed(t *testing.T) {
-	for want, prepare := range map[string]func(*aggregation.Input){
-		"not 2 finite numbers": func(in *aggregation.Input) { _, _ = in.Sample([]float64{1}) },
-		"set the scale 0":      func(in *aggregation.Input) { in.Metric.SetScale(0) },
-		"that it was given":    func(in *aggregation.Input) { in.Elements = []*bundle.Element{{Slope: []float64{0, 0}}} },
+	for want, prepare := range map[string]func(*aggregation.Selection){
+		"not 2 finite numbers": func(in *aggregation.Selection) { _, _ = in.Sample([]float64{1}) },
+		"set the scale 0":      func(in *aggregation.Selection) { in.Metric.SetScale(0) },
+		"that it was given":    func(in *aggregation.Selection) { in.Elements = []*bundle.Element{{Slope: []float64{0, 0}}} },
 	} {
 		_, err := solvers.Minimize(t.Context(), bundle.Func(bowl), []float64{1, 2}, solvers.Recipe{Aggregation: prepared{prepare: prepare}}, solvers.Settings{})
 		assert.ErrorContains(t, err, want)
@@ -129,7 +129,7 @@ func TestStepAndTrialDescribeTheEvaluation(t *testing.T) {
 		var got metric.Step
 		trace := &solvers.Trace{}
 		solve(t, bundle.Func(bowl), []float64{1}, solvers.InexactProximal{
-			Aggregation: prepared{prepare: func(in *aggregation.Input) { in.Metric.SetScale(scale) }}, Step: steprule.Constant{T: 0.5},
+			Aggregation: prepared{prepare: func(in *aggregation.Selection) { in.Metric.SetScale(scale) }}, Step: steprule.Constant{T: 0.5},
 			Stop: []solvers.StopRule{solvers.Allowance{Evaluations: 1}},
 			Metric: listener(func(s *metric.Step) {
 				got = metric.Step{

@@ -22,7 +22,7 @@ func (*lastFiveState) Combine(aggregation.Input) aggregation.Combination {
 	return aggregation.Combination{}
 }
 
-func (s *lastFiveState) Select(in aggregation.Input) aggregation.Combination {
+func (s *lastFiveState) Select(in aggregation.Selection) aggregation.Combination {
 	s.chosen = append(s.chosen[:0], in.Aggregate)
 	for _, e := range in.Elements {
 		if e != in.Aggregate && (e.Age < 5 || e == in.Centre) {

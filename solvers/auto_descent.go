@@ -66,6 +66,10 @@ func (a *autoRun) dense(name string, size, gamma float64) descent {
 	}
 }
 
+func (a *autoRun) limited(name string) descent {
+	return descent{name: name, metric: metric.LMBM{Scale: a.scale.inverseCurvature()}, gamma: usualGamma, units: a.units}
+}
+
 func (a *autoRun) descendDense() error {
 	d, n := a.dense("dense descent", 1, usualGamma), len(a.origin)
 	if !a.Without.Wide {
@@ -83,7 +87,7 @@ func (a *autoRun) descendWide() error {
 
 // descendLimited gives way to cooling as soon as it creeps, for as long as cooling pays.
 func (a *autoRun) descendLimited() error {
-	d := descent{name: "limited memory descent", metric: metric.LMBM{Scale: a.scale.inverseCurvature()}, gamma: usualGamma, units: a.units}
+	d := a.limited("limited memory descent")
 	if !a.cooling.dropped && !a.Without.Cooling {
 		creep := Creep{Least: a.gap()}
 		if a.cooling.runs > 0 {
@@ -117,10 +121,15 @@ func (a *autoRun) descend(d descent) error {
 	a.current.Set(&a.best)
 	if a.perturbed {
 		d.name, a.perturbed = d.name+" from a perturbed point", false
-		if err := a.evaluateNear(&a.current, &a.best, perturbation); err != nil {
+		if err := a.evaluateNear(&a.current, &a.best, perturbation*a.scale.Length); err != nil {
 			return unlessNonFinite(err)
 		}
 	}
+	return a.review(a.run(d))
+}
+
+// run descends from the current point.
+func (a *autoRun) run(d descent) (Stationarity, error) {
 	a.settled = true
 	result, err := a.stages.Run(Stage{
 		Recipe: a.recipe(d), Reason: a.reason(d.name, a.why), Units: d.units,
@@ -129,7 +138,7 @@ func (a *autoRun) descend(d descent) error {
 	if a.why = "the last one has ended"; err == nil && result.Status != Stalled {
 		err = halt{result.Status}
 	}
-	return a.review(result.Stationarity, err)
+	return result.Stationarity, err
 }
 
 // review takes in the end of a stage, and measures the problem anew if it has gained.

@@ -12,6 +12,8 @@ type autoRun struct {
 	perturbed bool    // the next descent starts from a perturbed point
 	settled   bool    // the latest descent ended because f had ceased to fall
 	unproved  float64 // f where a certificate last failed
+	isDense   bool
+	ended     []float64 // where the latest confirmation run did
 	cooling   coolingPlan
 }
 
@@ -22,7 +24,7 @@ func (a *autoRun) solve() error {
 	}
 	first := []func() error{a.descendDense, a.certify, a.descendWide, a.certify}
 	later := first
-	if !a.choosesDense() {
+	if a.isDense = a.choosesDense(); !a.isDense {
 		first = []func() error{a.descendLimited, a.certify}
 		later = []func() error{a.cool, a.descendDiagonal, a.certify, a.descendLimited, a.certify}
 	}
@@ -58,19 +60,6 @@ func (a *autoRun) begin() error {
 		return err
 	}
 	return a.measure(!a.Without.Units)
-}
-
-// certify ends the run if the best point can be proved stationary.
-func (a *autoRun) certify() error {
-	if a.Without.Certificate || a.noisy() || !a.settled || !a.gainedOn(a.unproved) {
-		return nil
-	}
-	a.unproved = a.level
-	learned, err := a.prove(a.reason("certificate", "the descent has ended"), a.MaxBytes)
-	if a.why = "no certificate was found"; err != nil || learned == nil || a.cooling.units != nil && !a.cooling.dropped || a.Without.Scale || a.Without.Units {
-		return err
-	}
-	return a.adoptUnits(learned)
 }
 
 // average ends a noisy run.

@@ -73,7 +73,7 @@ func (s *survey) averageOut() error {
 // spendBudget ends a run that has kept back evaluations which it did not need.
 func (s *survey) spendBudget(err error) error {
 	for err == nil {
-		err = unlessNonFinite(s.evaluateNear(&s.near, &s.best, noiseNudge))
+		err = unlessNonFinite(s.evaluateNear(&s.near, &s.best, noiseNudge*s.scale.Length))
 	}
 	return err
 }

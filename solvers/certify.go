@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -23,7 +24,8 @@ import (
 //	f(x0) − f(z) ≤ δ + 1e-12·Σ G_i·|z_i − x0_i|  for every z in the box.
 //
 // δ is the Tolerance, and at least 256 rounding errors of f. The run ends as [Stalled] at
-// a point lower by more than δ, or when the combination ceases to shrink.
+// a point lower by more than δ, or when the combination ceases to shrink. It also does
+// on a steep kink that is concave on one side, where subgradients cancel by turning.
 type Certify struct{}
 
 // Run implements [Method].
@@ -34,10 +36,11 @@ func (Certify) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) 
 		if s.noisy() {
 			return halt{NoiseFloor}
 		}
-		if _, err := s.prove("", defaultBytes); err != nil {
-			return err
+		p, err := s.prove("", defaultBytes)
+		if err == nil && p.holds && p.bend == 0 {
+			err = s.claim()
 		}
-		return halt{Stalled}
+		return cmp.Or[error](err, halt{Stalled})
 	}))
 }
 
@@ -50,29 +53,41 @@ const (
 	unitLeeway = 30
 )
 
-// prove seeks a certificate at the best point, and ends the run if it finds one.
-// Otherwise it returns better units if the subgradients have shown any.
-func (s *survey) prove(reason string, maxBytes float64) (learned units, err error) {
+// proof is the outcome of a search for a certificate.
+type proof struct {
+	holds bool
+	bend  float64 // if so, the radius of a curved kink that puts it in doubt, or 0
+	units units   // if not, better units that the subgradients have shown, or nil
+}
+
+// prove seeks a certificate at the best point.
+func (s *survey) prove(reason string, maxBytes float64) (p proof, err error) {
 	n := len(s.origin)
 	c := &certifier{
-		gap: s.gap(), reach: s.scale.Length / 1000, units: s.units, hull: hull.New[*cut](n),
+		gap: s.gap(), units: s.units, hull: hull.New[*cut](n),
 		capacity: max(min(n+2, int(min(hullWork, maxBytes/16))/n), leastCuts),
 		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
 	}
+	harmless := math.Sqrt(c.gap * min(s.scale.Variation, 1)) // as a hidden fall along a curved kink
+	c.reach = min(s.scale.Length/1000, harmless/4/floats.Norm(s.units.times(c.scaled, s.best.Subgradient), 2))
 	c.walk, c.length = s.stages.newWalk(reason, c.apply, &s.best), c.reach
 	c.aggregate.Subgradient = slices.Clone(s.best.Subgradient)
 	s.gate.stageTolerance = c.gap
 
-	proved, err := c.run()
-	if proved && err == nil {
+	if p.holds, err = c.run(); p.holds {
 		s.stationarity = c.Stationarity
-		return nil, s.claim()
+		if c.turning() > harmless {
+			p.bend, err = c.bend(s.spacing() + s.resolution())
+		}
+	}
+	if p.holds && !c.lower {
+		return p, err
 	}
 	if err == nil && c.lower {
 		err = c.extrapolate()
 	}
 	s.adoptLowest()
-	return c.learnedUnits(), err
+	return proof{units: c.learnedUnits()}, err
 }
 
 // certifier is the state of one search for a certificate.
@@ -99,6 +114,7 @@ type certifier struct {
 type cut struct {
 	subgradient     []float64
 	error, distance float64
+	sweep           float64 // Σ|g_i·s_i|, for the step s at which it was found
 }
 
 func (c *certifier) apply(dst, v []float64) {
@@ -112,7 +128,7 @@ func (c *certifier) run() (proved bool, err error) {
 		return false, err
 	}
 	c.reweigh()
-	c.admit(c.newCut(c.at.Subgradient, 0, 0))
+	c.admit(c.newCut(cut{subgradient: c.at.Subgradient}))
 	patience := 30 + 3*c.capacity // evaluations in which the combination must shrink tenfold
 	for mark, since := math.Inf(1), 0; ; {
 		if c.hull.Shortest(c.short); c.nearlyCancels() {
@@ -149,15 +165,16 @@ func (c *certifier) addCut(norm float64) (found bool, err error) {
 		return false, err
 	}
 	if full {
+		whole := cut{c.aggregate.Subgradient, c.aggregate.Error, c.aggregate.Distance, c.turning()}
 		cuts, _ := c.hull.Members()
 		c.spare = append(c.spare, cuts...)
 		c.hull.Clear()
-		c.admit(c.newCut(c.aggregate.Subgradient, c.aggregate.Error, c.aggregate.Distance))
+		c.admit(c.newCut(whole))
 	}
 	if c.note(c.trial.Subgradient) {
 		c.reweigh()
 	}
-	c.admit(c.newCut(c.trial.Subgradient, c.linearization(), floats.Distance(c.trial.X, c.at.X, 2)))
+	c.admit(c.newCut(cut{c.trial.Subgradient, c.linearization(), floats.Distance(c.trial.X, c.at.X, 2), explainedBy(&c.trial, c.at)}))
 	return true, nil
 }
 
@@ -197,12 +214,14 @@ func (c *certifier) combine() {
 	}
 }
 
-func (c *certifier) newCut(subgradient []float64, linearization, distance float64) *cut {
+// newCut returns a copy, in spare memory if there is any.
+func (c *certifier) newCut(like cut) *cut {
 	e := &cut{}
 	if last := len(c.spare) - 1; last >= 0 {
 		e, c.spare = c.spare[last], c.spare[:last]
 	}
-	*e = cut{append(e.subgradient[:0], subgradient...), linearization, distance}
+	like.subgradient = append(e.subgradient[:0], like.subgradient...)
+	*e = like
 	return e
 }
 

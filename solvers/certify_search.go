@@ -57,16 +57,21 @@ func (c *certifier) shorten(share float64) {
 	c.length /= max(min(math.Sqrt(2*share), most), least)
 }
 
-// probe looks in a random direction, for the slopes of variables that have none at the centre.
-func (c *certifier) probe() error {
-	const looks = 6
+// drawDirection takes a random direction in the variables that are not held, if there are any.
+func (c *certifier) drawDirection() bool {
 	random := c.gate.random()
 	for i := range c.Direction {
-		if c.held == nil || !c.held[i] {
+		if c.Direction[i] = 0; c.held == nil || !c.held[i] {
 			c.Direction[i] = math.Copysign(c.units.of(i), random.Float64()-0.5) * (1 + random.Float64())
 		}
 	}
-	if floats.Norm(c.Direction, 1) == 0 {
+	return floats.Norm(c.Direction, 1) > 0
+}
+
+// probe looks in a random direction, for the slopes of variables that have none at the centre.
+func (c *certifier) probe() error {
+	const looks = 6
+	if !c.drawDirection() {
 		return nil
 	}
 	for range looks {

@@ -93,7 +93,7 @@ func TestContradictionsAreNamed(t *testing.T) {
 				f, g := term(r)
 				return f, fault(g)
 			})
-			for _, method := range recipeMethods {
+			for _, method := range append([]solvers.Method{solvers.Auto{}}, recipeMethods...) {
 				for _, n := range []int{1, 20} {
 					result := solve(t, oracle, filled(n, 4), method, solvers.Settings{MaxEvaluations: 2000})
 					label := fmt.Sprintf("%s %s, %T at n = %d: %v after %d", name, shape, method, n, result.Status, result.Evaluations)

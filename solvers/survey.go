@@ -126,11 +126,16 @@ func (s *survey) adoptUnits(u units) error {
 // gap returns δ, the least gain in f that counts.
 func (s *survey) gap() float64 {
 	const roundings = 256
-	epsilon, spacing := s.settings.Tolerance, 0.0 // of f, from that of x
+	epsilon := s.settings.Tolerance
+	return max(min(max(gapShare*epsilon*s.scale.Variation, s.spacing()), epsilon), roundings*rounding(s.level), 1e-300)
+}
+
+// spacing returns the change in f from a few rounding errors in the best point.
+func (s *survey) spacing() (sum float64) {
 	for i, g := range s.best.Subgradient {
-		spacing += 4 * rounding(g*s.best.X[i])
+		sum += math.Abs(g * s.best.X[i])
 	}
-	return max(min(max(gapShare*epsilon*s.scale.Variation, spacing), epsilon), roundings*rounding(s.level), 1e-300)
+	return 4 * rounding(sum)
 }
 
 // gainedOn reports whether the best point is lower than a level by more than the gap and the noise.
@@ -148,10 +153,10 @@ func (s *survey) reason(name, why string) string {
 	return reason
 }
 
-// evaluateNear makes p a random point of the box within a share of the length from centre.
-func (s *survey) evaluateNear(p, centre *Point, share float64) error {
+// evaluateNear makes p a random point of the box within a distance from centre.
+func (s *survey) evaluateNear(p, centre *Point, distance float64) error {
 	random := s.gate.random()
-	nudge := share * s.scale.Length / math.Sqrt(float64(len(centre.X)))
+	nudge := distance / math.Sqrt(float64(len(centre.X)))
 	p.X = append(p.X[:0], centre.X...)
 	for i, x := range p.X {
 		p.X[i] += (nudge*s.units.of(i) + 2*rounding(x)) * (2*random.Float64() - 1)

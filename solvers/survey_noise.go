@@ -56,7 +56,7 @@ func (s *survey) listen() (float64, error) {
 	if s.deaf && !declared {
 		return centre.F, nil
 	}
-	if err := s.evaluateNear(near, centre, noiseNudge); err != nil {
+	if err := s.evaluateNear(near, centre, noiseNudge*s.scale.Length); err != nil {
 		return centre.F, unlessNonFinite(err)
 	}
 	values, first := []float64{centre.F, near.F}, s.units.times(make([]float64, len(near.X)), near.Subgradient)
@@ -74,7 +74,7 @@ func (s *survey) listen() (float64, error) {
 		return centre.F, nil
 	}
 	for len(values) <= s.samples() {
-		if err := s.evaluateNear(near, centre, noiseNudge); err != nil {
+		if err := s.evaluateNear(near, centre, noiseNudge*s.scale.Length); err != nil {
 			return centre.F, unlessNonFinite(err)
 		}
 		values = append(values, near.F)

@@ -1,0 +1,38 @@
+package solvers
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
+)
+
+// On a kink that curves, such as that of w·|‖x‖² − 1|, subgradients turn as x moves
+// along it. If w is large they cancel a slope along the kink within a tiny distance,
+// so a certificate holds anywhere on it. A convex f has no such kinks.
+
+// turning bounds the fall of f along a curved kink that the combination could hide.
+func (c *certifier) turning() (sum float64) {
+	cuts, weights := c.hull.Members()
+	for j, e := range cuts {
+		sum += weights[j] * e.sweep
+	}
+	return sum
+}
+
+// bend looks to both sides, well beyond the cuts, for a linearization error below
+// −blur. It returns the slope there over the negative curvature, or 0 if it finds none.
+func (c *certifier) bend(blur float64) (radius float64, err error) {
+	slope := floats.Norm(c.units.times(c.scaled, c.slopes), 2)
+	near := c.turning() / slope
+	c.drawDirection()
+	for _, c.length = range []float64{30 * near, 30 * near, 3000 * near, 3000 * near} {
+		floats.Scale(-1, c.Direction)
+		if _, err := c.look(); err != nil || c.lower {
+			return 0, err
+		}
+		if e := c.linearization(); e < -4*blur && ieee.Finite(e) {
+			return slope * c.length * c.length / (-2 * e), nil
+		}
+	}
+	return 0, nil
+}

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 import bundlekit
 
 METHOD = "adam"  # it spends its budget, and its own work hardly depends on the function
-REPEATS = 5
+REPEATS = 3
+SETTLED = 5  # evaluations after which the method has touched all its memory
 
 
 def through_python(n: int, evaluations: int) -> float:
@@ -31,9 +32,12 @@ def through_python(n: int, evaluations: int) -> float:
 
 def in_go(n: int, evaluations: int) -> float:
     """Returns the seconds for an evaluation of the same method on a cheap built-in problem."""
-    flags = ["--problem=maxq", f"--n={n}", f"--method={METHOD}", f"--max-evaluations={evaluations}", "--json"]
-    result = json.loads(subprocess.check_output([sys.executable, "-m", "bundlekit", "solve", *flags]))
-    return float(result["seconds"] / result["evaluations"])
+    def seconds(budget: int) -> float:
+        flags = ["--problem=maxq", f"--n={n}", f"--method={METHOD}", f"--max-evaluations={budget}", "--json"]
+        command = [sys.executable, "-m", "bundlekit", "solve", *flags]
+        return min(float(json.loads(subprocess.check_output(command))["seconds"]) for _ in range(REPEATS))
+
+    return (seconds(SETTLED + evaluations) - seconds(SETTLED)) / evaluations
 
 
 def piping(n: int, evaluations: int) -> float:
@@ -60,7 +64,8 @@ def piping(n: int, evaluations: int) -> float:
 def main() -> None:
     print(f"{'n':>8} {'between calls':>14} {'Go alone':>10} {'added':>10} {'piping':>10}   (microseconds)")
     for n, evaluations in ((100, 3000), (1_000_000, 30)):
-        whole, alone, pipe = (1e6 * min(f(n, evaluations) for _ in range(REPEATS)) for f in (through_python, in_go, piping))
+        whole, pipe = (1e6 * min(f(n, evaluations) for _ in range(REPEATS)) for f in (through_python, piping))
+        alone = 1e6 * in_go(n, evaluations)
         print(f"{n:>8} {whole:>14.0f} {alone:>10.0f} {whole - alone:>10.0f} {pipe:>10.0f}")
 
 

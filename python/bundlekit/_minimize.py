@@ -97,6 +97,10 @@ def minimize(
     if hess is not None or hessp is not None:
         warnings.warn("bundlekit does not use Hessian information (hess, hessp).", RuntimeWarning, 2)
 
+    # For jac=True SciPy adds a cache, which would hide noise from a repeated evaluation.
+    if type(fun).__name__ == "MemoizeJac" and getattr(jac, "__self__", None) is fun and hasattr(fun, "fun"):
+        fun, jac = fun.fun, True
+
     start = read_start(x0)
     box = read_bounds(bounds, start.size)
     objective = Objective(fun, args if isinstance(args, tuple) else (args,), _read_jac(jac, box, settings))

@@ -69,7 +69,7 @@ def test_result_has_scipys_fields(minimize):
     assert_allclose(result.x, [3, 4], atol=1e-6)
     assert result.fun == taxicab(result.x, [3, 4])[0]
     assert_array_equal(result.jac, taxicab(result.x, [3, 4])[1])
-    assert result.nfev == result.njev >= len(fun.points) > 0 and result.nit > 0
+    assert result.nfev == result.njev == len(fun.points) > 0 and result.nit > 0
     assert_array_equal(fun.points[0], [5, 5])
     assert "finite differences" not in result.message
 

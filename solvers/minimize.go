@@ -132,6 +132,9 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 	if gate.constraints = constraints; constraints != nil {
 		return minimizeConstrained(gate, start, method, settings)
 	}
+	if o, ok := oracle.(*round); ok {
+		gate.start = o.gate.start // a round may begin at a solution, which says nothing of the scale of x
+	}
 	result, err := method.Run(gate, start, settings)
 
 	if gate.failure != nil {

@@ -34,6 +34,7 @@ class Ending(NamedTuple):
     error: str
     evaluations: int
     iterations: int
+    unobserved: bool
 
 
 class Link:
@@ -67,6 +68,7 @@ class Link:
         return Ending(
             message[HEAD:].copy(), float(message[2]), more[:-1].copy(), float(more[-1]), self._numbers(summary["Multipliers"]),
             summary["Status"], summary["Reason"], summary["Error"], summary["Evaluations"], summary["Iterations"],
+            summary["Unobserved"],
         )
 
     def _numbers(self, count: int) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import warnings
 from typing import Any, Mapping, Optional
 
 import numpy as np
@@ -91,6 +92,8 @@ class Run(contextlib.ExitStack):
         )
         if multipliers := self._rows.multipliers(ending.multipliers):
             result.update(maxcv=ending.violation, v=multipliers)
+        if ending.unobserved:
+            warnings.warn("This method reports no iterations, so callback and maxiter had no effect.", RuntimeWarning, 3)
         if ending.error:
             raise SolverError(ending.error, result if ending.evaluations else None)
         if self._settings.get("disp"):
@@ -98,6 +101,9 @@ class Run(contextlib.ExitStack):
         return result
 
     def _explain(self, ending: Ending) -> tuple[str, str]:
+        if "conformance.Oracle" in ending.reason:  # advice for Go programs
+            advice = "." if self._differenced else ": check that jac belongs to its function, and in each constraint too."
+            return ending.status, ending.reason.partition(":")[0] + advice
         if ending.status != "stopped":
             return ending.status, ending.reason
         if ending.iterations + 1 > self._settings.get("maxiter", np.inf):

@@ -127,6 +127,11 @@ def test_constraints_in_each_form(minimize, constraints, multiplier):
     assert_allclose(result.v[0][0], multiplier, rtol=1e-3)
 
 
+def test_wrong_jac_is_no_success():
+    result = bundlekit.minimize(bowl, [5, 5], jac=lambda x: -x)
+    assert not result.success and "check that jac belongs" in result.message
+
+
 def test_infeasible_is_no_success():
     result = bundlekit.minimize(taxicab, [5, 5], jac=True, constraints=LinearConstraint([[1, 0], [1, 0]], [1, -9], [9, 0]))
     assert (result.success, result.termination) == (False, "infeasible")
@@ -165,6 +170,8 @@ def test_options(minimize, capsys):
     assert not np.array_equal(by_part.x, run(method="lmbm").x)
     with pytest.warns(scipy.optimize.OptimizeWarning, match="ftol"):
         run(ftol=1e-3)
+    with pytest.warns(RuntimeWarning, match="maxiter had no effect"):
+        run(method="gonum-lbfgs", maxiter=3)
     with pytest.warns(RuntimeWarning, match="Hessian"):
         minimize(rosen, [-1, 2], jac=rosen_der, hess=scipy.optimize.rosen_hess)
 

@@ -55,7 +55,9 @@ def test_small_cases():
     assert solve(lambda x: x**2, [0], jac=lambda x: 2 * x).success
     outside = NonlinearConstraint(lambda x: x[0] ** 2 - x[1] ** 2, 1, np.inf)
     assert_allclose(abs(solve(square, [1, 2], constraints=outside).x), [1, 0], atol=1e-4)
-    assert_allclose(solve(square, [1, 1], constraints=LinearConstraint(np.eye(2), -1, np.inf)).x, [0, 0], atol=1e-5)
+    slack = solve(square, [1, 1], constraints=LinearConstraint(np.eye(2), -1, np.inf))
+    assert slack.success
+    assert_allclose(slack.x, [0, 0], atol=1e-5)
 
 
 def test_functions_that_exist_only_in_the_box():

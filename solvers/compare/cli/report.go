@@ -136,6 +136,9 @@ func summarize(cmd *cobra.Command, results compare.Results) error {
 	for _, caveat := range report.Caveats(results) {
 		cmd.PrintErrln("note:", caveat)
 	}
+	if failed := results.Where(compare.Row.Failed); len(failed) > 0 && failed[0].Message != "" {
+		cmd.PrintErrf("note: the first failure is %.400q\n", failed[0].Message)
+	}
 	for _, method := range results.Methods() {
 		noteSideEffects(cmd, results, method)
 	}

@@ -67,12 +67,14 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, method solvers.Meth
 	settings.Lower, settings.Upper = given[n:2*n], given[2*n:]
 	oracle, inequalities, equalities := program.Oracles(l)
 	settings.Inequalities, settings.Equalities = inequalities, equalities
-	if options.Callback || options.MaxIterations > 0 {
+	if l.observes() {
 		settings.Observers = []solvers.Observer{l}
 	}
 	result, failure := solvers.Minimize(ctx, oracle, given[:n], method, settings)
 	return l.end(result, failure)
 }
+
+func (l *link) observes() bool { return l.Callback || l.MaxIterations > 0 }
 
 func (l *link) Shape() program.Shape { return l.Options.Shape }
 
@@ -121,10 +123,12 @@ func (l *link) end(r solvers.Result, failure error) error {
 	summary := struct {
 		Status, Reason, Error   string
 		Evaluations, Iterations int
-		Multipliers             int // their count
+		Multipliers             int  // their count
+		Unobserved              bool // iterations were to be reported, and the method shows none
 	}{
 		Status: r.Status.String(), Reason: r.Reason,
 		Evaluations: r.Evaluations, Iterations: max(r.Iterations, l.iterations), Multipliers: len(r.Multipliers),
+		Unobserved: l.observes() && l.iterations == 0 && r.Iterations > 0,
 	}
 	if failure != nil {
 		summary.Error = failure.Error()

@@ -34,6 +34,14 @@ func (a *autoRun) cool() error {
 	return a.coolFor(int(steps), "the descent creeps or has no certificate")
 }
 
+// coolIfNoisy cools beside a large dense metric, whose descent test the noise misleads.
+func (a *autoRun) coolIfNoisy() error {
+	if !a.noisy() || len(a.origin) <= alwaysDense {
+		return nil
+	}
+	return a.cool()
+}
+
 // coolIfSwamped brings averaging within reach of the solution.
 func (a *autoRun) coolIfSwamped() error {
 	if a.Without.Cooling || !a.swamped {

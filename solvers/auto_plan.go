@@ -22,7 +22,7 @@ func (a *autoRun) solve() error {
 	if err := a.begin(); err != nil {
 		return err
 	}
-	first := []func() error{a.descendDense, a.certify, a.descendWide, a.certify}
+	first := []func() error{a.descendDense, a.certify, a.coolIfNoisy, a.descendWide, a.certify}
 	later := first
 	if a.isDense = a.choosesDense(); !a.isDense {
 		first = []func() error{a.descendLimited, a.certify}

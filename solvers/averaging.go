@@ -47,7 +47,7 @@ func (s *survey) averageOut() error {
 	s.current.Set(&s.best)
 	a := &averagingState{covariance: newCovariance(len(s.origin), s.units, s.gate.box == nil), sum: make([]float64, len(s.origin))}
 	a.rate = 2 * max(firstHeat*s.noise, leastHeat*s.scale.Variation) / n
-	reserve := min(2*s.samples()+3, s.gate.left()/10)
+	reserve := min(2*s.samples()+auditCost+3, s.gate.budget/5) // for the final comparison
 	var history []averagingRound
 	for steps := min(max(4*len(s.origin), shortestRound), longestFirstRound); ; steps *= 2 {
 		last := s.gate.left()-reserve < 3*steps
@@ -55,8 +55,8 @@ func (s *survey) averageOut() error {
 			a.rate *= math.Sqrt(float64(steps) / float64(max(s.gate.left()-reserve, 1)))
 			steps = s.gate.left() - reserve - 1
 		}
-		if steps < 1 {
-			return s.spendBudget(s.consider(s.stationarity, nil))
+		if steps < min(shortestRound, s.gate.budget/5) {
+			return s.spendBudget(nil)
 		}
 		round, err := s.averagingRound(a, steps)
 		if history = append(history, round); err != nil {

@@ -115,7 +115,7 @@ func (s *survey) consider(measures Stationarity, err error) error {
 	default:
 		var worse bool
 		worse, err = s.uphill()
-		keep = !worse
+		keep = !worse && (err == nil || level < s.level)
 	}
 	if keep {
 		s.best, s.current, s.level, s.stationarity = s.current, s.best, level, measures

@@ -67,5 +67,5 @@ func (a *autoRun) average() error {
 	if a.Without.Averaging {
 		return halt{NoiseFloor}
 	}
-	return a.averageOut()
+	return a.averageOut(0)
 }

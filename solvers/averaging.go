@@ -38,18 +38,21 @@ const (
 // Run implements [Method].
 func (Averaging) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	s := newSurvey(gate, x0, settings)
-	return s.finish(inTurn(s.start, func() error { return s.measure(true) }, s.averageOut))
+	return s.finish(inTurn(s.start, func() error { return s.measure(true) }, func() error {
+		return s.averageOut(s.scale.Variation)
+	}))
 }
 
-// averageOut averages from the best point, and ends the run.
-func (s *survey) averageOut() error {
+// averageOut averages from the best point, and ends the run. far is by how much f may still fall.
+func (s *survey) averageOut(far float64) error {
 	n := float64(len(s.origin))
 	s.current.Set(&s.best)
 	a := &averagingState{covariance: newCovariance(len(s.origin), s.units, s.gate.box == nil), sum: make([]float64, len(s.origin))}
-	a.rate = 2 * max(firstHeat*s.noise, leastHeat*s.scale.Variation) / n
+	steps := min(max(4*len(s.origin), shortestRound), longestFirstRound)
+	a.rate = max(2*max(firstHeat*s.noise, leastHeat*s.scale.Variation)/n, far/math.Sqrt(n*float64(steps)))
 	reserve := min(2*s.samples()+auditCost+3, s.gate.budget/5) // for the final comparison
 	var history []averagingRound
-	for steps := min(max(4*len(s.origin), shortestRound), longestFirstRound); ; steps *= 2 {
+	for ; ; steps *= 2 {
 		last := s.gate.left()-reserve < 3*steps
 		if last {
 			a.rate *= math.Sqrt(float64(steps) / float64(max(s.gate.left()-reserve, 1)))

@@ -27,6 +27,7 @@ const (
 	coolingDepth  = 3    // powers of ten by which the steps shrink, beside 1 − t
 	coolingFloor  = 0.2  // the share of R by which even a variable at rest moves
 	coolingSeed   = 1e-3 // the first n·R, as a share of the variation
+	seedSteps     = 100  // over K², the same where K steps are too few to grow from that
 	meanMemory    = 4    // m spans √K/meanMemory steps,
 	squaresMemory = 2    // and v √K/squaresMemory
 )
@@ -59,7 +60,7 @@ func newCooling(steps int, origin []float64, variation float64, slopes []float64
 	n, root := len(origin), math.Sqrt(float64(steps))
 	s := &coolingState{
 		moments: newMoments(n, max(1-meanMemory/root, 0.5), max(1-squaresMemory/root, 0.75)), steps: steps,
-		origin: origin, reach: make([]float64, n), largest: make([]float64, n), share: coolingSeed * variation / float64(n),
+		origin: origin, reach: make([]float64, n), largest: make([]float64, n), share: min(max(coolingSeed, seedSteps/math.Pow(float64(steps), 2)), 1) * variation / float64(n),
 	}
 	copy(s.largest, slopes)
 	return s

@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -54,6 +55,13 @@ func TestDirections(t *testing.T)   { each(t, directions, Direction) }
 func TestStepRules(t *testing.T)    { each(t, stepRules, StepRule) }
 func TestNoiseModels(t *testing.T)  { each(t, noiseModels, Noise) }
 func TestMethods(t *testing.T)      { each(t, methods, Method) }
+
+// A method with no test of convergence breaks the one law that asks for a claim.
+func TestMethodsWithoutADescentTest(t *testing.T) {
+	each(t, []solvers.Method{solvers.Adam{}, solvers.Cooling{}}, func(t *testing.T, m solvers.Method) {
+		run(t, slices.DeleteFunc(methodChecks(m), func(c check) bool { return strings.HasSuffix(c.name, "stationary-start") }))
+	})
+}
 
 func TestCombinations(t *testing.T) {
 	t.Parallel()

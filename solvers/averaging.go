@@ -21,7 +21,7 @@ import (
 //
 // It ends as [NoiseFloor] once T < ε·min(V, 1 + |f|), with V the problem's variation,
 // or once two doublings have lowered neither T nor f by much. It returns the last
-// mean, evaluated, and reports the noise that it found.
+// mean, evaluated, and reports the noise that it found. If it finds none, it is [Stalled].
 type Averaging struct{}
 
 const (
@@ -65,8 +65,11 @@ func (s *survey) averageOut(far float64) error {
 		if history = append(history, round); err != nil {
 			return err
 		}
-		if s.averagedEnough(history) {
-			return cmp.Or[error](s.consider(s.stationarity, nil), halt{NoiseFloor})
+		if s.averagedEnough(history) || a.count < steps {
+			if err := s.consider(s.stationarity, nil); err != nil || !s.noisy() {
+				return cmp.Or[error](err, halt{Stalled})
+			}
+			return halt{NoiseFloor}
 		} else if last {
 			return s.spendBudget(s.consider(s.stationarity, nil))
 		}
@@ -105,7 +108,7 @@ func (s *survey) averagingRound(a *averagingState, steps int) (averagingRound, e
 	}
 	rate := rateFactor * a.covariance.norm(a.sum) / math.Sqrt(2*n*float64(steps))
 	a.rate = min(max(rate, a.rate/rateLeeway), a.rate*rateLeeway)
-	count := float64(steps)
+	count := float64(a.count)
 	mean := a.values / count
 	return averagingRound{heat: a.rate * n / 2, value: a.first + mean, doubt: math.Sqrt(max(a.squares/count-mean*mean, 0) / count)}, unlessNonFinite(err)
 }

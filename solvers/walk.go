@@ -3,6 +3,7 @@ package solvers
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,14 +24,17 @@ type stepper interface {
 	Apply(dst, v []float64)
 }
 
+// stillSteps in a row that leave x as it is end a walk.
+const stillSteps = 10
+
 // walk is the loop of the methods with no descent test: it takes every step, and
 // leaves the last point in p. Any error ends the whole run.
 func (s *Stages) walk(reason string, method stepper, p *Point) error {
 	w := s.newWalk(reason, method.Apply, p)
-	for {
+	for still := 0; still < stillSteps; still = countIf(still, slices.Equal(p.X, w.trial.X)) {
 		mean, newest := method.step(w.Direction, p)
 		if mean == nil {
-			return nil
+			break
 		}
 		w.aggregate.Subgradient = mean
 		w.aggregate.Error *= 1 - newest
@@ -43,6 +47,7 @@ func (s *Stages) walk(reason string, method stepper, p *Point) error {
 		}
 		p.X, p.F, p.Subgradient, w.trial.X, w.trial.Subgradient = w.trial.X, w.trial.F, w.trial.Subgradient, p.X, p.Subgradient
 	}
+	return nil
 }
 
 // walk is the state of a stage outside the bundle loop. It shows observers what
@@ -170,7 +175,7 @@ func walkAlone(gate *Gate, x0 []float64, settings Settings, start func(*Point) (
 	}
 	result := Result{X: p.X, F: p.F, Subgradient: p.Subgradient, Status: EvaluationLimit}
 	if gate.left() > 0 {
-		result.Status, result.Reason = Stalled, "The method has taken all of its steps, and has no test of convergence."
+		result.Status, result.Reason = Stalled, "The method has no steps left that change x, and no test of convergence."
 	}
 	return stages.Finish(result, err)
 }

@@ -3,6 +3,12 @@ package bundle
 // Element is what one evaluation at a point y, or a convex combination of
 // several, says about f near the current centre x. Parts read elements; they
 // neither change them nor keep them beyond a call.
+//
+// Slope, SlopeNorm, Tilt and Locality are the locality rule's view. They are current
+// in the elements that an aggregation or a direction is given. In the stored elements
+// that a step rule, a stop rule or an observer sees they may be stale, and Slope may
+// hold another element's, unless the aggregation weighs the whole bundle. Derivative
+// is current only in stored elements, from the time that a direction has been found.
 type Element struct {
 	Subgradient []float64 // ξ, as the oracle gave it
 	Norm        float64   // ‖ξ‖
@@ -10,9 +16,6 @@ type Element struct {
 	Distance    float64   // σ ≥ ‖y − x‖; the root mean square in a combination
 	Derivative  float64   // dᵀξ for the current direction; set for a step rule
 	Age         int       // how many elements have entered the store since this one
-
-	// The locality rule's view, current for the elements that an aggregation or
-	// a direction is given.
 
 	Slope     []float64 // ξ_mod = ξ + η(y − x); Subgradient itself when η = 0
 	SlopeNorm float64   // ‖ξ_mod‖

@@ -27,9 +27,8 @@ type limited struct {
 	skipTestOnly, noSafeguard bool
 	lower, upper              *ldl
 
-	aggregate   projection // of the element aggregateID, on the form's slots
-	aggregateID uint64
-	p, q, c     projection
+	known   projections
+	p, q, c projection
 
 	box lowRank
 }
@@ -41,12 +40,13 @@ func newLimited(run bundle.Run, memory, most int, scale float64) *limited {
 		pairs: p, memory: memory, scale: scale, reopen: math.Inf(1),
 		stored: make([]int, 0, slots), candidate: make([]int, 0, slots),
 		form: newForm(p), proposal: newForm(p), lower: newLDL(slots), upper: newLDL(slots),
-		aggregate: newProjection(slots), p: newProjection(slots), q: newProjection(slots), c: newProjection(slots),
+		known: newProjections(run, slots), p: newProjection(slots), q: newProjection(slots), c: newProjection(slots),
 	}
 }
 
 func (m *limited) Reset([]float64) {
-	m.stored, m.aggregateID = m.stored[:0], 0
+	m.stored = m.stored[:0]
+	m.known.forget()
 	m.form.setBFGS(nil, m.scale)
 }
 
@@ -56,8 +56,8 @@ func (m *limited) Apply(dst, v []float64) {
 
 func (m *limited) Product(dst []float64, scale float64, e *bundle.Element) float64 {
 	c := m.c
-	if m.isAggregate(e) {
-		c = m.form.cachedCoefficients(m.aggregate)
+	if m.known.aggregate.is(e.ID) {
+		c = m.form.cachedCoefficients(m.known.aggregate.projection)
 	} else {
 		m.pairs.project(m.p, m.form.slots, e.Slope)
 		m.form.coefficients(c, m.p)
@@ -65,14 +65,15 @@ func (m *limited) Product(dst []float64, scale float64, e *bundle.Element) float
 	return m.pairs.expand(dst, scale, m.form.theta, e.Slope, c, m.form.slots)
 }
 
-func (m *limited) isAggregate(e *bundle.Element) bool { return e.ID != 0 && e.ID == m.aggregateID }
-
 func (m *limited) Gram(dst []float64, elements []*bundle.Element) {
+	if m.previewedGram(dst, elements) {
+		return
+	}
 	slots, k, theta := m.form.slots, len(elements), m.form.theta
 
 	// The aggregate usually comes first, and then needs no row of its own.
 	known := 0
-	if k > 1 && m.isAggregate(elements[0]) {
+	if k > 1 && m.known.aggregate.is(elements[0].ID) {
 		known = 1
 	}
 	products, width := m.pairs.products(slots, elements, known), 2*len(slots)+k
@@ -80,7 +81,7 @@ func (m *limited) Gram(dst []float64, elements []*bundle.Element) {
 	for j := range k {
 		c := m.c
 		if j < known {
-			c, dst[0] = m.form.cachedCoefficients(m.aggregate), m.energy(m.form, elements[0])
+			c, dst[0] = m.form.cachedCoefficients(m.known.aggregate.projection), m.energy(m.form, elements[0])
 		} else {
 			m.p.unpack(row(j), slots)
 			m.form.coefficients(c, m.p)
@@ -101,29 +102,36 @@ func (m *limited) Report(columns []bundle.Column) []bundle.Column {
 		bundle.Column{Name: "theta", Value: m.form.theta})
 }
 
-// offer puts the step's pair into a free slot, and returns the slots that the
-// memory would hold with it.
-func (m *limited) offer(step *Step) []int {
+// offer puts the step's pair into a free slot and projects the new aggregate. It
+// returns the slots that the memory would hold with the pair. If that is sure to
+// stay, the one that it displaces is not read.
+func (m *limited) offer(step *Step, sure bool) []int {
 	free := 0
 	for slices.Contains(m.stored, free) {
 		free++
 	}
 	m.candidate = append(append(m.candidate[:0], free), m.stored...)
-	m.pairs.put(step, m.candidate, m.aggregate)
-	m.aggregateID, m.form.cached = step.Aggregate.ID, false
-	return m.candidate[:min(len(m.candidate), m.memory)]
+	kept, read := m.candidate[:min(len(m.candidate), m.memory)], m.candidate
+	if sure {
+		read = kept
+	}
+	m.known.admit(m.pairs, step, read)
+	m.form.cached = false
+	return kept
 }
 
 // updateBFGS switches to the L-BFGS matrix, with the step's pair if it has
 // positive curvature. Unless store is set, the pair serves this matrix only.
 func (m *limited) updateBFGS(step *Step, store bool) {
 	slots, theta := m.stored, m.scale
-	m.aggregateID, m.changed = 0, true
+	m.changed = true
 	if step.Curved() {
-		slots = m.offer(step)
+		slots = m.offer(step, store)
 		if store {
 			m.stored = append(m.stored[:0], slots...)
 		}
+	} else {
+		m.known.forget()
 	}
 	if len(slots) > 0 {
 		theta = m.pairs.su[slots[0]][slots[0]] / m.pairs.uu[slots[0]][slots[0]]
@@ -135,10 +143,17 @@ func (m *limited) updateBFGS(step *Step, store bool) {
 // skip test and, from the second null step on, the safeguard.
 func (m *limited) updateSR1(step *Step) {
 	slots, inRun := m.stored, step.NullSteps > 1
-	m.aggregateID, m.changed = 0, false
-	if step.PassesSkipTest() {
-		slots = m.offer(step)
-	} else if inRun {
+	m.changed = false
+	previewed, offered := m.follow(step)
+	switch {
+	case offered:
+		slots = append(append(m.candidate[:0], m.known.offered), m.stored...)[:min(len(m.stored)+1, m.memory)]
+	case step.PassesSkipTest():
+		slots = m.offer(step, false)
+	case !previewed:
+		m.known.forget()
+	}
+	if inRun && !step.PassesSkipTest() {
 		return
 	}
 	theta := m.form.theta
@@ -156,8 +171,8 @@ func (m *limited) updateSR1(step *Step) {
 	m.form, m.proposal, m.changed = m.proposal, m.form, true
 }
 
-// energy returns ξ̃ᵀDξ̃ for the aggregate that offer projected.
+// energy returns ξ̃ᵀDξ̃ for the aggregate whose projection is known.
 func (m *limited) energy(f *form, aggregate *bundle.Element) float64 {
 	norm := aggregate.SlopeNorm
-	return f.theta*norm*norm + f.cachedCoefficients(m.aggregate).dot(m.aggregate, f.slots)
+	return f.theta*norm*norm + f.cachedCoefficients(m.known.aggregate.projection).dot(m.known.aggregate.projection, f.slots)
 }

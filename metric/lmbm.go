@@ -64,6 +64,10 @@ func (m *lmbmState) Reset(subgradient []float64) {
 	m.limited.Reset(subgradient)
 }
 
+func (m *lmbmState) Preview(step *Step, aggregate, trial, centre *bundle.Element) {
+	m.preview(step, aggregate, trial, centre)
+}
+
 func (m *lmbmState) Update(step *Step) {
 	if step.PredictedDescent < m.growBelow && m.memory < m.most {
 		m.memory++

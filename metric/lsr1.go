@@ -27,4 +27,8 @@ func (c LSR1) Start(run bundle.Run) (State, error) {
 
 type lsr1State struct{ *limited }
 
+func (m lsr1State) Preview(step *Step, aggregate, trial, centre *bundle.Element) {
+	m.preview(step, aggregate, trial, centre)
+}
+
 func (m lsr1State) Update(step *Step) { m.updateSR1(step) }

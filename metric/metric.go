@@ -81,6 +81,14 @@ type Fast interface {
 	Gram(dst []float64, elements []*bundle.Element)
 }
 
+// Previewer is an optional interface for a State that can serve a null step's Gram
+// and Update with one pass over its vectors.
+type Previewer interface {
+	// Preview may come before the aggregation of a null step, and does not change D.
+	// The step is the next Update's, without Aggregate, Sources and Weights.
+	Preview(step *Step, aggregate, trial, centre *bundle.Element)
+}
+
 // Tracked is an optional interface for a State whose updates have low rank. It
 // lets an aggregation update its Gram matrix rather than compute it anew.
 type Tracked interface {

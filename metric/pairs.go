@@ -13,10 +13,9 @@ type pairs struct {
 	ids        []uint64    // name the contents of the slots
 	count      uint64      // of pairs put so far
 
-	pass kernel.Pass
-	rows [][]float64
-	dots []float64
-	coef []float64
+	pass       kernel.Pass
+	rows, cols [][]float64
+	dots, coef []float64
 }
 
 // projection holds Sᵀv and Uᵀv, or the coefficients of S and U, by slot.
@@ -45,7 +44,7 @@ func newPairs(run bundle.Run, slots int) *pairs {
 	p := &pairs{
 		ss: square(slots), su: square(slots), uu: square(slots), ids: make([]uint64, slots),
 		rows: make([][]float64, 0, 2*slots+3),
-		dots: make([]float64, 3*(2*slots+3)),
+		dots: make([]float64, 5*(2*slots+3)),
 		coef: make([]float64, 0, 2*slots+1),
 	}
 	for range slots {
@@ -69,35 +68,74 @@ func (p *pairs) gather(slots []int) {
 	}
 }
 
-// put writes the step's pair into slots[0] and finds its inner products with
-// all the slots. The same pass projects the new aggregate.
-func (p *pairs) put(step *Step, slots []int, aggregate projection) {
-	j := slots[0]
-	p.count++
-	p.ids[j] = p.count
+// request asks scan for the projection of a slope. If partial, it is wanted only on
+// the new pair.
+type request struct {
+	dst     projection
+	slope   []float64
+	partial bool
+}
+
+// scan reads the pairs in some slots once, for all the requests and whatever else is
+// queued. If there is a step, it first writes its pair into slots[0], and finds its
+// inner products with all the slots.
+func (p *pairs) scan(step *Step, slots []int, requests []request) {
 	p.gather(slots)
+	p.cols = p.cols[:0]
+	if step != nil {
+		p.count++
+		p.ids[slots[0]] = p.count
+		p.pass.Copy(p.s[slots[0]], step.S)
+		p.pass.Copy(p.u[slots[0]], step.U)
+		p.cols = append(p.cols, step.S, step.U)
+	}
+	row, col := len(p.rows), len(p.cols)
+	for _, r := range requests {
+		if !r.partial {
+			p.cols = append(p.cols, r.slope)
+		} else if step != nil {
+			p.rows = append(p.rows, r.slope)
+		}
+	}
 	k := len(p.rows)
-	p.dots = resize(p.dots, 3*k)
-	p.pass.Copy(p.s[j], step.S)
-	p.pass.Copy(p.u[j], step.U)
-	p.pass.Dots(p.dots, p.rows, step.S, step.U, step.Aggregate.Slope)
+	p.dots = resize(p.dots, k*len(p.cols))
+	p.pass.Dots(p.dots, p.rows, p.cols...)
 	p.pass.Run()
-	withS, withU := p.dots[:k], p.dots[k:]
+	for _, r := range requests {
+		if !r.partial {
+			r.dst.unpack(p.dots[col*k:], slots)
+			col++
+		} else if step != nil {
+			r.dst.s[slots[0]], r.dst.u[slots[0]] = p.dots[row], p.dots[k+row]
+			row++
+		}
+	}
+	if step != nil {
+		p.tabulate(slots, p.dots[:k], p.dots[k:])
+	}
+}
+
+// tabulate enters the products of the pair in slots[0], given in the order of gather.
+func (p *pairs) tabulate(slots []int, withS, withU []float64) {
+	j := slots[0]
 	for r, i := range slots {
 		p.ss[i][j], p.ss[j][i] = withS[2*r], withS[2*r]
 		p.su[j][i], p.su[i][j] = withS[2*r+1], withU[2*r]
 		p.uu[i][j], p.uu[j][i] = withU[2*r+1], withU[2*r+1]
 	}
-	aggregate.unpack(p.dots[2*k:], slots)
+}
+
+// addU sets dst to the projection of v + u, for the u in slots[0], on the other slots.
+func (p *pairs) addU(dst, v projection, slots []int) {
+	j := slots[0]
+	for _, i := range slots[1:] {
+		dst.s[i], dst.u[i] = v.s[i]+p.su[i][j], v.u[i]+p.uu[i][j]
+	}
 }
 
 // project sets dst to the projection of v.
 func (p *pairs) project(dst projection, slots []int, v []float64) {
-	p.gather(slots)
-	p.dots = resize(p.dots, len(p.rows))
-	p.pass.Dots(p.dots, p.rows, v)
-	p.pass.Run()
-	dst.unpack(p.dots, slots)
+	p.scan(nil, slots, []request{{dst: dst, slope: v}})
 }
 
 // products returns one row per element but the first few: its projection in the

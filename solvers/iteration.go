@@ -62,8 +62,8 @@ type Iteration struct {
 	// Status is Running except in the last call to an observer, which has no step.
 	Status Status
 
-	// The step. A stop rule is asked before it is taken.
-
+	// Verdict and the four fields after it describe the step. A stop rule is asked
+	// before the step is taken, and must not read them.
 	Verdict steprule.Verdict
 	Trial   steprule.Trial
 	Step    []float64 // s = y − x

@@ -43,7 +43,6 @@ func (l *loop) iterate() error {
 		}
 
 		// Steps 6 and 1, or the rest of 7 and 8: move the centre or keep it.
-		l.formPair()
 		if l.Verdict == steprule.Serious {
 			l.takeSeriousStep()
 		} else {
@@ -107,6 +106,8 @@ func (l *loop) checkStop() Status {
 
 func (l *loop) weighNullStep() error {
 	l.store.Tilt(l.Step)
+	l.formPair()
+	l.previewPair()
 	l.Combination = l.combine()
 	if l.weighsWhole() && len(l.Combination.Elements) == 0 {
 		return nil
@@ -115,6 +116,7 @@ func (l *loop) weighNullStep() error {
 }
 
 func (l *loop) takeSeriousStep() {
+	l.formPair()
 	t := l.Trial.T
 	if l.bounds != nil && l.bounds.bent {
 		l.store.Project(l.Step)
@@ -126,6 +128,7 @@ func (l *loop) takeSeriousStep() {
 }
 
 func (l *loop) takeNullStep() {
+	l.nameSources()
 	if len(l.Combination.Elements) > 0 {
 		l.store.Combine(l.Combination.Elements, l.Combination.Weights)
 	}

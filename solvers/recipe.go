@@ -93,7 +93,7 @@ type parts struct {
 	metric      metric.State
 	direction   direction.State
 	aggregation aggregation.State
-	step        steprule.State
+	stepRule    steprule.State
 	stops       []StopState
 }
 
@@ -106,7 +106,7 @@ func (r Recipe) start(run bundle.Run) (parts, error) {
 		metric:      startPart("Metric", r.Metric, run, &err),
 		direction:   startPart("Direction", r.Direction, run, &err),
 		aggregation: startPart("Aggregation", r.Aggregation, run, &err),
-		step:        startPart("Step", r.Step, run, &err),
+		stepRule:    startPart("Step", r.Step, run, &err),
 	}
 	for _, rule := range r.Stop {
 		p.stops = append(p.stops, startPart("Stop", rule, run, &err))

@@ -23,7 +23,7 @@ func (l *loop) search() error {
 	l.tried, l.failure = false, nil
 
 	var err error
-	l.Verdict, err = l.step.Search(&l.line)
+	l.Verdict, err = l.stepRule.Search(&l.line)
 	switch {
 	case l.failure != nil:
 		return l.failure

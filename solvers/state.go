@@ -37,9 +37,10 @@ type loop struct {
 	tried   bool  // the current search has a trial
 	failure error // what Try has told the current search
 
-	pair      metric.Step
-	fresh     bool // D has had no update since it was reset
-	recovered bool // there has been a recovery at this centre
+	pair            metric.Step
+	scaledDirection []float64 // t·d, the s of a null step
+	fresh           bool      // D has had no update since it was reset
+	recovered       bool      // there has been a recovery at this centre
 
 	pass kernel.Pass
 	dots [2]float64
@@ -53,14 +54,14 @@ func newLoop(recipe Recipe, gate *Gate, observers []Observer, run bundle.Run) (*
 	l := &loop{parts: p, gate: gate, observers: observers, point: run.NewVector()}
 	l.reviser, _ = p.aggregation.(aggregation.Reviser)
 	l.selector = l.newSelection()
-	l.reporters = reporter(reporter(reporter(reporter(nil, p.metric), p.direction), p.aggregation), p.step)
+	l.reporters = reporter(reporter(reporter(reporter(nil, p.metric), p.direction), p.aggregation), p.stepRule)
 	l.store = bundle.NewStore(run, recipe.Locality, recipe.Elements, l.weighsWhole())
 	l.Iteration = Iteration{
 		Index: 1, Recipe: &recipe, Run: run, Metric: metric.NewOperator(p.metric, run),
 		X: run.NewVector(), Direction: run.NewVector(), Step: run.NewVector(),
 	}
-	l.line.Try, l.ceiling = l.try, newCeiling(p.step, run)
-	l.pair.U = run.NewVector()
+	l.line.Try, l.ceiling = l.try, newCeiling(p.stepRule, run)
+	l.pair.U, l.scaledDirection = run.NewVector(), run.NewVector()
 	return l, nil
 }
 

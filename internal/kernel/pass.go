@@ -39,6 +39,7 @@ type opcode uint8
 const (
 	opCombine opcode = iota
 	opDots
+	opDot
 	opCopy
 	opZero
 )
@@ -86,9 +87,17 @@ func (p *Pass) Dots(out []float64, rows [][]float64, cols ...[]float64) {
 	p.sumCount += padded * len(cols)
 }
 
-// Dot queues *out = a·b, as Dots does.
+// Dot queues *out = a·b. Run writes out last of all. It sums in another order
+// than Dots, which would pad a lone product to a whole tile.
 func (p *Pass) Dot(out *float64, a, b []float64) {
-	p.Dots(unsafe.Slice(out, 1), [][]float64{a}, b)
+	p.fixLength(len(a))
+	p.addSum(p.push(opDot, out, p.addVectors([][]float64{a, b}, 2), 1))
+}
+
+// addSum gives an operation of one row a sum, which Run writes to its dst.
+func (p *Pass) addSum(op *operation) {
+	op.cols, op.scalars = 1, p.sumCount
+	p.sumCount++
 }
 
 // Copy queues dst = src.
@@ -192,6 +201,8 @@ func (p *Pass) runBlock(sums []float64, from, to int) {
 				width := min(op.cols-c, len(active.dots))
 				active.dots[width-1](&sums[op.scalars+c*rows], operands[:rows], &operands[rows+c], from, to)
 			}
+		case opDot:
+			sums[op.scalars] += dot(window(operands[0], from, to), window(operands[1], from, to))
 		case opCopy:
 			copy(window(op.dst, from, to), window(operands[0], from, to))
 		case opZero:

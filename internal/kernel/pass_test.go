@@ -83,7 +83,7 @@ func TestDots(t *testing.T) {
 			together, alone := outs[0], outs[1]
 			p.Dots(together, fencedRows, fencedCols...)
 			for k := range alone {
-				p.Dot(&alone[k], cols[k/len(rows)], rows[k%len(rows)])
+				p.Dots(alone[k:k+1], cols[k/len(rows):][:1], rows[k%len(rows)])
 			}
 			p.Run()
 			checkFences()
@@ -92,6 +92,22 @@ func TestDots(t *testing.T) {
 				require.InDelta(t, floats.Dot(rows[k%len(rows)], cols[k/len(rows)]), got, roundoff(n))
 			}
 			return together
+		}, 0)
+	})
+}
+
+func TestLoneDot(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n := drawLength(t)
+		v, _ := fenced(t, randomVectors(1, 2, n))
+		requireReproducible(t, func() []float64 {
+			var p Pass
+			out := make([]float64, 2)
+			p.Dot(&out[0], v[0], v[1])
+			p.Dot(&out[1], v[1], v[1])
+			p.Run()
+			require.InDeltaSlice(t, []float64{floats.Dot(v[0], v[1]), floats.Dot(v[1], v[1])}, out, roundoff(n))
+			return out
 		}, 0)
 	})
 }

@@ -28,8 +28,8 @@ func NewVector(n int) []float64 {
 	return buffer[start : start+n : start+n]
 }
 
-// Dot returns a·b, on the calling goroutine. It sums in another order than
-// [Pass.Dot], so the last bits may differ.
+// Dot returns a·b, on the calling goroutine. A [Pass] sums long vectors in
+// blocks, so the last bits may differ.
 func Dot(a, b []float64) float64 {
 	checkLength(len(b), len(a))
 	return dot(a, b)

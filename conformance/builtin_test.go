@@ -56,10 +56,13 @@ func TestStepRules(t *testing.T)    { each(t, stepRules, StepRule) }
 func TestNoiseModels(t *testing.T)  { each(t, noiseModels, Noise) }
 func TestMethods(t *testing.T)      { each(t, methods, Method) }
 
-// A method with no test of convergence breaks the one law that asks for a claim.
+// A method that takes a set number of steps, and never claims, cannot keep the two
+// rows that ask for an early end at a minimum.
 func TestMethodsWithoutADescentTest(t *testing.T) {
 	each(t, []solvers.Method{solvers.Adam{}, solvers.Cooling{}}, func(t *testing.T, m solvers.Method) {
-		run(t, slices.DeleteFunc(methodChecks(m), func(c check) bool { return strings.HasSuffix(c.name, "stationary-start") }))
+		run(t, slices.DeleteFunc(methodChecks(m), func(c check) bool {
+			return c.name == "faults/stationary-start" || c.name == "faults/step-below-rounding"
+		}))
 	})
 }
 

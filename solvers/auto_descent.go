@@ -89,11 +89,12 @@ func (a *autoRun) descendWide() error {
 func (a *autoRun) descendLimited() error {
 	d := a.limited("limited memory descent")
 	if !a.cooling.dropped && !a.Without.Cooling {
-		creep := Creep{Least: a.gap()}
+		// Gains this small beside the variation are finer than what cooling first reaches.
+		creep := Creep{Least: max(a.gap(), gapShare*a.settings.Tolerance*a.scale.Variation)}
 		if a.cooling.runs > 0 {
 			creep.Ratio = patientRatio
 		}
-		d.cut = []StopRule{creep}
+		d.cut = []StopRule{creep, Allowance{}}
 	}
 	return a.descend(d)
 }

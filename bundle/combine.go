@@ -26,8 +26,10 @@ func (s *Store) combineInto(dst *Element, elements []*Element, weights []float64
 			sum.Distance += w * e.Distance * e.Distance
 			sum.Locality += w * e.Locality
 			sum.Tilt += w * e.Tilt
+			s.mixer.Add(w, e.cargo)
 		}
 	}
+	s.mixer.Into(&dst.cargo)
 
 	// The slope goes first, since an untilted dst has its Subgradient as Slope.
 	slope := dst.Subgradient

@@ -1,5 +1,7 @@
 package bundle
 
+import "github.com/bundlekit/bundlekit/internal/primal"
+
 // Element is what one evaluation at a point y, or a convex combination of
 // several, says about f near the current centre x. Parts read elements; they
 // neither change them nor keep them beyond a call.
@@ -26,9 +28,10 @@ type Element struct {
 	// whenever Slope does. Zero means unnamed.
 	ID uint64
 
-	weight float64   // its share of the aggregate, when the whole bundle is aggregated
-	merged bool      // it stands for several evaluations
-	offset []float64 // y − x, when every element is tilted anew
-	spread float64   // σ² − ‖offset‖², which is zero unless merged
-	tilted []float64 // memory for Slope
+	weight float64    // its share of the aggregate, when the whole bundle is aggregated
+	merged bool       // it stands for several evaluations
+	offset []float64  // y − x, when every element is tilted anew
+	spread float64    // σ² − ‖offset‖², which is zero unless merged
+	tilted []float64  // memory for Slope
+	cargo  primal.Cut // see [Store.Carry]
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/primal"
 )
 
 // MaxElements is the most elements that a [Store] can be asked to hold.
@@ -36,6 +37,7 @@ type Store struct {
 	rows    [][]float64
 	numbers []float64
 	squares [3]float64
+	mixer   primal.Mixer
 }
 
 // NewStore returns an empty store for capacity elements, or three if that is
@@ -70,6 +72,13 @@ func (s *Store) Aggregate() *Element { return s.aggregate }
 
 // Trial returns the element that the next evaluation fills.
 func (s *Store) Trial() *Element { return s.trial }
+
+// Carry copies v into the trial element. The store combines such vectors, all of one
+// length, as it does the subgradients.
+func (s *Store) Carry(v []float64) { s.trial.cargo.Set(v) }
+
+// Carried returns that vector of an element. It is empty if any of the element's parts had none.
+func (s *Store) Carried(e *Element) []float64 { return e.cargo }
 
 // Place completes the trial element, all but its slope, for the point x + step.
 // There f is higher by change than at x, and length is ‖step‖. It returns

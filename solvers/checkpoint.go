@@ -74,7 +74,9 @@ func (l *logbook) run(ctx context.Context, x0 []float64, method Method, observer
 	settings, dropped := l.settings, l.rewind()
 	settings.Checkpoint, settings.MaxEvaluations = "", max(1, settings.MaxEvaluations-dropped)
 	settings.Inequalities, settings.Equalities = l.constraints()
-	settings.Observers = countingFrom(dropped, observers)
+	if settings.Observers = countingFrom(dropped, observers); settings.Primal != nil {
+		settings.Primal = l.primal
+	}
 	result, err := Minimize(ctx, l, x0, method, settings)
 	if result.Evaluations += dropped; result.Status == EvaluationLimit && dropped > 0 {
 		result.Reason = (&Gate{budget: l.settings.MaxEvaluations}).reason(EvaluationLimit)

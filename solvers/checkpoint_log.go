@@ -35,6 +35,7 @@ type logbook struct {
 	scratch      []float64
 	next, stored int // the record to replay, and how many there are
 
+	replayed     bool  // the latest answer came from the log
 	rehearsing   bool  // end the run at the end of the log
 	abandoned    bool  // replay only the best record, and condense the file before it grows
 	startIgnored bool  // the method was given the best point, and did not begin there
@@ -79,7 +80,7 @@ func (l *logbook) unread() int { return l.stored - l.next }
 // asks for next.
 func (l *logbook) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 	replayed, err := l.replay(x, bundle.DemandOf(ctx))
-	if err == nil && !replayed {
+	if l.replayed = replayed; err == nil && !replayed {
 		if err = l.ask(ctx, x); err == nil {
 			l.failure = l.blame(l.append())
 		}
@@ -103,6 +104,14 @@ func (l *logbook) constraints() (inequalities, equalities []bundle.Oracle) {
 		all = append(all, bundle.Func(func(_, g []float64) float64 { return l.answer(k, g) }))
 	}
 	return all[:l.problem.Inequalities:l.problem.Inequalities], all[l.problem.Inequalities:]
+}
+
+// primal is [Settings.Primal]. The log holds no subproblem solutions.
+func (l *logbook) primal() []float64 {
+	if l.replayed {
+		return nil
+	}
+	return l.settings.Primal()
 }
 
 // replay makes the next record the latest, if there is one.

@@ -113,7 +113,7 @@ func (g *Gate) ranAway() bool {
 
 // conclude completes the result of any method: it chooses X, and gives the reason.
 func (g *Gate) conclude(r *Result, err error) {
-	r.Evaluations = g.evaluations
+	r.Evaluations, r.Primal = g.evaluations, g.primal.Solution(r.Status == Converged)
 	if g.keepsEstimate(r) {
 		g.translate(r)
 	} else {

@@ -36,6 +36,7 @@ type constrainedRun struct {
 	noise     float64
 	patience  int // evaluations for which a round may stay on the wrong side of a constraint
 
+	primal               []float64 // of the latest round
 	raised               []bool
 	iterations           int
 	fruitless, lowerings int
@@ -216,7 +217,7 @@ func (r *constrainedRun) conclude(result Result, err error) (Result, error) {
 	for j, entry := range s.held {
 		result.Subgradient[r.gate.box.fixed[j]] = entry
 	}
-	result.Evaluations, result.Iterations = r.gate.evaluations, r.iterations
+	result.Evaluations, result.Iterations, result.Primal = r.gate.evaluations, r.iterations, r.primal
 	if r.best.exists() {
 		result.Multipliers = r.multipliers(s)
 	}

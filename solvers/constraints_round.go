@@ -36,9 +36,12 @@ func (r *constrainedRun) round(why string) (result Result, ranAway bool, err err
 	result, err = Minimize(r.gate.ctx, o, r.from.X, r.method, Settings{
 		Tolerance: r.settings.Tolerance, MaxEvaluations: budget, Lower: r.settings.Lower, Upper: r.settings.Upper,
 		ValueNoise: r.settings.ValueNoise, SubgradientNoise: r.settings.SubgradientNoise,
-		Observers: r.relay.next("penalty function, as " + why),
+		Primal: r.settings.Primal, Observers: r.relay.next("penalty function, as " + why),
 	})
 	r.iterations += result.Iterations
+	if result.Primal != nil {
+		r.primal = result.Primal
+	}
 	if err = cmp.Or(r.gate.failure, r.relay.failure, err); err != nil {
 		return result, false, err
 	}

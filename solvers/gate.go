@@ -10,6 +10,7 @@ import (
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/primal"
 )
 
 // ErrNonFinite is what a [Gate] returns for a point where x, f or g is NaN or
@@ -49,14 +50,16 @@ type Gate struct {
 	latest            float64 // the latest finite f
 	stageTolerance    float64 // of the latest stage, which is its method's own
 	audit             audit
+	primal            *primal.Recovery // nil unless asked for
 
 	// The oracle finds demand in its context. pending is for the next evaluation.
 	demand, pending bundle.Demand
 
-	pass    kernel.Pass
-	scratch []float64 // the oracle's own copy of x
-	held    []float64 // the oracle's g at the fixed variables
-	square  float64
+	pass     kernel.Pass
+	scratch  []float64 // the oracle's own copy of x
+	held     []float64 // the oracle's g at the fixed variables
+	square   float64
+	unfolded Point // the latest evaluation as the oracle saw it, for primal
 }
 
 // newGate returns the gate of a run from x0, which lies in the box.
@@ -67,6 +70,7 @@ func newGate(ctx context.Context, oracle bundle.Oracle, x0 []float64, bounds *bo
 		audit: audit{valueNoise: settings.ValueNoise, subgradientNoise: settings.SubgradientNoise, tolerance: settings.Tolerance},
 	}
 	g.ctx = bundle.WithDemand(ctx, &g.demand)
+	g.primal = primal.New(settings.Primal, g.start, settings.Lower, settings.Upper)
 	return g
 }
 
@@ -129,6 +133,9 @@ func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	if usable {
 		g.latest, g.audit.steepest = f, max(g.audit.steepest, g.square)
 	}
+	if usable && g.primal != nil && g.constraints == nil {
+		g.failure = g.recordPrimal(x, f, subgradient)
+	}
 	g.remember(x, f, subgradient, usable)
 
 	switch {
@@ -171,6 +178,20 @@ func (g *Gate) remember(x []float64, f float64, subgradient []float64, usable bo
 		g.singular = &Point{X: make([]float64, len(x)), F: f, Subgradient: make([]float64, len(x))}
 		g.copyLatest(g.singular.X, g.singular.Subgradient, x, subgradient)
 	}
+}
+
+// recordPrimal takes in the subproblem solution of the latest evaluation.
+func (g *Gate) recordPrimal(x []float64, f float64, subgradient []float64) error {
+	if g.box != nil {
+		p := &g.unfolded
+		p.Set(&Point{X: x, Subgradient: subgradient})
+		g.copyLatest(p.X, p.Subgradient, x, subgradient)
+		x, subgradient = p.X, p.Subgradient
+	}
+	if err := g.primal.Record(x, f, subgradient, !(f >= g.lowest)); err != nil {
+		return fmt.Errorf("solvers.Settings.Primal, at evaluation %d, %w", g.evaluations, err)
+	}
+	return nil
 }
 
 // copyLatest copies the latest evaluation, and turns the method's view of it into the oracle's.

@@ -61,6 +61,7 @@ func (l *loop) findDirection() error {
 			return err
 		}
 		if l.adopt(l.direct()) {
+			l.gate.primal.Offer(l.store.Carried(l.Aggregate))
 			return nil
 		}
 		if l.fresh {
@@ -98,6 +99,9 @@ func (l *loop) revise() error {
 func (l *loop) checkStop() Status {
 	for _, rule := range l.stops {
 		if status := rule.Check(&l.Iteration); status != Running && (status != Restart || !l.fresh) {
+			if status == Converged {
+				l.gate.primal.Claim(l.store.Carried(l.Aggregate))
+			}
 			return status
 		}
 	}

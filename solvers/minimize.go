@@ -59,6 +59,11 @@ type Settings struct {
 	// checks the oracle, and a file of another problem is refused and left intact.
 	Checkpoint string
 
+	// Primal, if not nil, asks for [Result.Primal]. It is called after each evaluation
+	// with finite answers, and returns the subproblem solution behind them, always of
+	// one length, or nil if that is unknown. The run copies it.
+	Primal func() []float64
+
 	// Observers see every iteration, in order, on the calling goroutine.
 	Observers []Observer
 }
@@ -85,6 +90,11 @@ type Result struct {
 	// Multipliers estimates, for the Inequalities and then the Equalities, the y that
 	// make X stationary for f + Σ y_k·c_k in the box. It is nil without constraints.
 	Multipliers []float64
+	// Primal is a convex combination of the solutions from [Settings.Primal], or nil if
+	// they are unknown, as those replayed from a checkpoint are. If the run has converged, the weights are those of the final
+	// aggregate. Otherwise they are those of the aggregate, or the mean of successive
+	// subgradients, that gave the best lower bound on f around X.
+	Primal []float64
 
 	Iterations   int
 	Stationarity Stationarity // at the last centre; zero for a foreign method

@@ -94,6 +94,7 @@ func (l *loop) evaluateAlong(t float64) error {
 // describeTrial completes the element and the trial of an evaluation.
 func (l *loop) describeTrial(t, f, length float64) error {
 	e := l.Element
+	l.store.Carry(l.gate.primal.Latest())
 	derivative := l.store.Place(l.Step, length, f-l.F) / t
 	if !ieee.Finite(e.Error * length * length) {
 		return ErrNonFinite

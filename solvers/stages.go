@@ -94,6 +94,7 @@ func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
 	p.Set(&Point{X: l.X, F: l.F, Subgradient: l.store.Centre().Subgradient})
 	l.userPoint(p.X, p.X)
 	l.units.over(p.Subgradient, p.Subgradient)
+	s.gate.primal.Leave(p.X, l.store.Carried(l.store.Centre()))
 
 	result := l.result()
 	result.X = p.X

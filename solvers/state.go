@@ -78,6 +78,7 @@ func reporter[State comparable](list []bundle.Reporter, state State) []bundle.Re
 
 // begin is Step 0: it makes x the first centre. Its subgradient is in the store's trial.
 func (l *loop) begin(x []float64, f float64) {
+	l.store.Carry(l.gate.primal.At(x))
 	l.confine(l.gate.box)
 	if copy(l.X, x); l.bounds != nil {
 		// A point that the gate has reflected stands for its image.

@@ -36,12 +36,13 @@ type effort struct {
 // Both bounds are valid as they stand, since a result is never a coarse answer.
 func efforts(ctx context.Context, problem assignment, method solvers.Method) (exact, demanded effort, err error) {
 	always, needed := &dual{assignment: problem}, &onDemand{dual{assignment: problem}}
-	first, err := solvers.Minimize(ctx, always, make([]float64, problem.jobs), method, solvers.Settings{})
+	zero := make([]float64, problem.jobs)
+	first, err := solvers.Minimize(ctx, always, zero, method, solvers.Settings{Lower: zero})
 	if err != nil {
 		return exact, demanded, err
 	}
-	second, err := solvers.Minimize(ctx, needed, make([]float64, problem.jobs), method, solvers.Settings{})
-	return effort{-first.F, always.steps}, effort{-second.F, needed.steps}, err
+	second, err := solvers.Minimize(ctx, needed, zero, method, solvers.Settings{Lower: zero})
+	return effort{first.F, always.steps}, effort{second.F, needed.steps}, err
 }
 
 func showSavings(ctx context.Context, problem assignment) error {

@@ -16,11 +16,11 @@ func TestAccuracyOnDemandSavesWorkAndKeepsTheBound(t *testing.T) {
 	require.NoError(t, err)
 	exact, demanded, err := efforts(t.Context(), problem, solvers.ProximalBundle{})
 	require.NoError(t, err)
-	assert.LessOrEqual(t, demanded.bound, best+1e-9)
+	assert.GreaterOrEqual(t, demanded.bound, best-1e-9)
 	assert.InDelta(t, best, demanded.bound, 1e-4)
 	assert.Less(t, 2*demanded.steps, exact.steps)
 }
 
 func TestOracleKeepsToTheDemand(t *testing.T) {
-	conformance.Oracle(t, &onDemand{dual{assignment: generate(2, 4, 1)}}, []float64{25, 20, 15, 30})
+	conformance.Oracle(t, &onDemand{dual{assignment: generate(2, 4, 1)}}, []float64{5, 10, 15, 2})
 }

@@ -17,9 +17,22 @@ func TestBoundIsValidAndWithinTheSlackOfTheLinearProgram(t *testing.T) {
 		for _, slack := range []float64{1, 0.01} {
 			bound, _, err := (&dual{assignment: problem, slack: slack}).bound(t.Context())
 			require.NoError(t, err)
-			assert.LessOrEqual(t, bound, best+1e-9)
+			assert.GreaterOrEqual(t, bound, best-1e-9)
 			assert.InDelta(t, best, bound, slack, "seed %d", seed)
 		}
+	}
+}
+
+func TestRecoveredSharesSolveTheLinearProgram(t *testing.T) {
+	for _, problem := range []assignment{generate(6, 60, 1), generate(4, 20, 2), generate(3, 30, 3)} {
+		best, err := problem.linearBound()
+		require.NoError(t, err)
+		result, err := (&dual{assignment: problem}).solve(t.Context(), nil)
+		require.NoError(t, err)
+		assert.Zero(t, floats.Min(result.X), "some price rests on its bound")
+		profit, violation := problem.assess(result.Primal)
+		assert.InDelta(t, best, profit, 1e-4)
+		assert.Less(t, violation, 1e-4)
 	}
 }
 
@@ -27,7 +40,7 @@ func TestBoundIsValidAndWithinTheSlackOfTheLinearProgram(t *testing.T) {
 func greedy(m machine, prices []float64) (profit float64) {
 	losses, order := make([]float64, len(prices)), make([]int, len(prices))
 	for j := range prices {
-		losses[j] = (m.cost[j] - prices[j]) / m.weight[j]
+		losses[j] = (prices[j] - m.profit[j]) / m.weight[j]
 	}
 	floats.Argsort(losses, order)
 	room := m.capacity
@@ -51,7 +64,7 @@ func TestSubproblemsAreInexactWithinTheirGap(t *testing.T) {
 			profit, _ := m.choose(shares, prices, gap)
 			loss := greedy(m, prices) - profit
 			assert.InDelta(t, gap/2, loss, gap/2+1e-9)
-			assert.InDelta(t, floats.Dot(shares, prices)-floats.Dot(shares, m.cost), profit, 1e-9)
+			assert.InDelta(t, floats.Dot(shares, m.profit)-floats.Dot(shares, prices), profit, 1e-9)
 			assert.LessOrEqual(t, floats.Dot(shares, m.weight), m.capacity+1e-9)
 			largest = max(largest, loss)
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/internal/hull"
 	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/primal"
 	"github.com/bundlekit/bundlekit/steprule"
 )
 
@@ -62,19 +63,27 @@ type proof struct {
 
 // prove seeks a certificate at the best point.
 func (s *survey) prove(reason string, maxBytes float64) (p proof, err error) {
-	n := len(s.origin)
+	if s.gate.primal.Lost(s.best.X) {
+		if err := s.best.Evaluate(s.gate); err != nil {
+			return p, err
+		}
+	}
+	n, own := len(s.origin), s.gate.primal.At(s.best.X)
 	c := &certifier{
 		gap: s.gap(), units: s.units, hull: hull.New[*cut](n),
-		capacity: max(min(n+2, int(min(hullWork, maxBytes/16))/n), leastCuts),
+		capacity: max(min(n+2, hullWork/n, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
 		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
 	}
 	harmless := math.Sqrt(c.gap * min(s.scale.Variation, 1)) // as a hidden fall along a curved kink
 	c.reach = min(s.scale.Length/1000, harmless/4/floats.Norm(s.units.times(c.scaled, s.best.Subgradient), 2))
 	c.walk, c.length = s.stages.newWalk(reason, c.apply, &s.best), c.reach
 	c.aggregate.Subgradient = slices.Clone(s.best.Subgradient)
+	c.primals.centre.Set(own)
 	s.gate.stageTolerance = c.gap
 
 	if p.holds, err = c.run(); p.holds {
+		c.combinePrimals()
+		s.gate.primal.Claim(c.primals.aggregate)
 		s.stationarity = c.Stationarity
 		if c.turning() > harmless {
 			p.bend, err = c.bend(s.spacing() + s.resolution())
@@ -108,6 +117,9 @@ type certifier struct {
 	hull          *hull.Hull[*cut]
 	spare         []*cut
 	short, scaled []float64 // the shortest weighted combination, and scratch
+
+	primals struct{ centre, trial, aggregate primal.Cut }
+	mixer   primal.Mixer
 }
 
 // cut is a subgradient of f plus the box's indicator.
@@ -115,6 +127,7 @@ type cut struct {
 	subgradient     []float64
 	error, distance float64
 	sweep           float64 // Σ|g_i·s_i|, for the step s at which it was found
+	primal          primal.Cut
 }
 
 func (c *certifier) apply(dst, v []float64) {
@@ -128,7 +141,7 @@ func (c *certifier) run() (proved bool, err error) {
 		return false, err
 	}
 	c.reweigh()
-	c.admit(c.newCut(cut{subgradient: c.at.Subgradient}))
+	c.admit(c.newCut(cut{subgradient: c.at.Subgradient, primal: c.primals.centre}))
 	patience := 30 + 3*c.capacity // evaluations in which the combination must shrink tenfold
 	for mark, since := math.Inf(1), 0; ; {
 		if c.hull.Shortest(c.short); c.nearlyCancels() {
@@ -165,7 +178,8 @@ func (c *certifier) addCut(norm float64) (found bool, err error) {
 		return false, err
 	}
 	if full {
-		whole := cut{c.aggregate.Subgradient, c.aggregate.Error, c.aggregate.Distance, c.turning()}
+		c.combinePrimals()
+		whole := cut{c.aggregate.Subgradient, c.aggregate.Error, c.aggregate.Distance, c.turning(), c.primals.aggregate}
 		cuts, _ := c.hull.Members()
 		c.spare = append(c.spare, cuts...)
 		c.hull.Clear()
@@ -174,7 +188,7 @@ func (c *certifier) addCut(norm float64) (found bool, err error) {
 	if c.note(c.trial.Subgradient) {
 		c.reweigh()
 	}
-	c.admit(c.newCut(cut{c.trial.Subgradient, c.linearization(), floats.Distance(c.trial.X, c.at.X, 2), explainedBy(&c.trial, c.at)}))
+	c.admit(c.newCut(cut{c.trial.Subgradient, c.linearization(), floats.Distance(c.trial.X, c.at.X, 2), explainedBy(&c.trial, c.at), c.primals.trial}))
 	return true, nil
 }
 
@@ -214,13 +228,23 @@ func (c *certifier) combine() {
 	}
 }
 
+// combinePrimals forms the aggregate's primal solution, and offers it to the run.
+func (c *certifier) combinePrimals() {
+	cuts, weights := c.hull.Members()
+	for j, e := range cuts {
+		c.mixer.Add(weights[j], e.primal)
+	}
+	c.mixer.Into(&c.primals.aggregate)
+	c.gate.primal.Offer(c.primals.aggregate)
+}
+
 // newCut returns a copy, in spare memory if there is any.
 func (c *certifier) newCut(like cut) *cut {
 	e := &cut{}
 	if last := len(c.spare) - 1; last >= 0 {
 		e, c.spare = c.spare[last], c.spare[:last]
 	}
-	like.subgradient = append(e.subgradient[:0], like.subgradient...)
+	like.subgradient, like.primal = append(e.subgradient[:0], like.subgradient...), append(e.primal[:0], like.primal...)
 	*e = like
 	return e
 }

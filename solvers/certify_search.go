@@ -23,11 +23,14 @@ func (c *certifier) look() (float64, error) {
 	floats.AddScaledTo(c.trial.X, c.at.X, c.Trial.T, c.Direction)
 	if c.gate.box.clip(c.trial.X); slices.Equal(c.trial.X, c.at.X) {
 		c.trial.Set(c.at)
+		c.primals.trial = c.primals.centre
 	} else if err := c.trial.Evaluate(c.gate); errors.Is(err, ErrNonFinite) {
 		c.trial.F = math.Inf(1)
 		return outside, nil
 	} else if err != nil {
 		return 0, err
+	} else {
+		c.primals.trial = c.gate.primal.Latest()
 	}
 	c.lower = c.trial.F < c.at.F-c.gap
 	c.addNormal()

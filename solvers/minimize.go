@@ -92,8 +92,8 @@ type Result struct {
 	Multipliers []float64
 	// Primal is a convex combination of the solutions from [Settings.Primal], or nil if
 	// they are unknown, as those replayed from a checkpoint are. If the run has converged, the weights are those of the final
-	// aggregate. Otherwise they are those of the aggregate, or the mean of successive
-	// subgradients, that gave the best lower bound on f around X.
+	// aggregate. Otherwise they are those that gave the best lower bound on f around X,
+	// among the run's aggregates and other combinations of its subgradients.
 	Primal []float64
 
 	Iterations   int

@@ -24,14 +24,17 @@ type machine struct {
 // room for all of them.
 func generate(machines, jobs int, seed uint64) assignment {
 	random := rand.New(rand.NewPCG(seed, 0))
-	a := assignment{jobs: jobs}
+	a, worth := assignment{jobs: jobs}, make([]float64, jobs)
+	for j := range worth {
+		worth[j] = 60 * random.Float64()
+	}
 	for range machines {
 		var m machine
-		for range jobs {
+		for j := range jobs {
 			weight := 5 + 20*random.Float64()
-			m.weight, m.profit = append(m.weight, weight), append(m.profit, weight+10*random.Float64())
+			m.weight, m.profit = append(m.weight, weight), append(m.profit, worth[j]+weight+10*random.Float64())
 		}
-		m.capacity = 0.6 * floats.Sum(m.weight) / float64(machines)
+		m.capacity = 0.55 * floats.Sum(m.weight) / float64(machines)
 		a.machines = append(a.machines, m)
 	}
 	return a

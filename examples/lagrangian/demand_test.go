@@ -11,7 +11,7 @@ import (
 )
 
 func TestAccuracyOnDemandSavesWorkAndKeepsTheBound(t *testing.T) {
-	problem := generate(4, 20, 1)
+	problem := generate(6, 60, 1)
 	best, err := problem.linearBound()
 	require.NoError(t, err)
 	exact, demanded, err := efforts(t.Context(), problem, solvers.ProximalBundle{})

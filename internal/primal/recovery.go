@@ -1,6 +1,7 @@
 package primal
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -30,6 +31,7 @@ type Recovery struct {
 	mean        Cut
 	total       float64 // of the weights in mean
 	count, from int     // evaluations, and those before the window
+	pool        pool
 	mixer       Mixer
 }
 
@@ -68,11 +70,14 @@ func (r *Recovery) Record(x []float64, f float64, subgradient []float64, lowest 
 	}
 	if e.x, e.cut = append(e.x[:0], x...), e.cut[:0]; len(solution) > 0 {
 		e.cut = append(append(append(e.cut, f), subgradient...), solution...)
-		r.average(e.cut)
 	}
 	if lowest {
 		r.lowest.set(e)
 		r.measure()
+	}
+	if len(e.cut) > 0 {
+		r.collect(e.cut)
+		r.average(e.cut)
 	}
 	return nil
 }
@@ -83,10 +88,10 @@ func (r *Recovery) measure() {
 	for i, x := range r.lowest.x {
 		sum += r.slopes[i] * max(math.Abs(x), math.Abs(x-r.start[i]))
 	}
-	r.radius = sum / float64(len(r.slopes))
+	r.radius = cmp.Or(sum/float64(len(r.slopes)), floats.Max(r.slopes), 1)
 }
 
-// average serves methods that have no aggregate, or a poor one. Steps of one size along
+// average serves where n is too large for the pool. Steps of one size along
 // subgradients sum to little, and weights that fade at both ends cancel most of the rest.
 func (r *Recovery) average(c Cut) {
 	r.count++
@@ -121,12 +126,19 @@ func (r *Recovery) At(x []float64) Cut {
 	if r == nil {
 		return nil
 	}
+	return cmp.Or(r.find(x), &r.lowest).cut
+}
+
+// Lost reports whether the cut at an evaluated point is wanted, and no longer known.
+func (r *Recovery) Lost(x []float64) bool { return r != nil && r.find(x) == nil }
+
+func (r *Recovery) find(x []float64) *evaluation {
 	for _, e := range []*evaluation{&r.lowest, &r.centre, &r.latest} {
 		if slices.Equal(e.x, x) {
-			return e.cut
+			return e
 		}
 	}
-	return r.lowest.cut
+	return nil
 }
 
 // Offer keeps a combination if it is the best so far.
@@ -146,16 +158,13 @@ func (r *Recovery) Claim(c Cut) {
 
 // bound returns the least value of a cut over the neighbourhood, within the box.
 func (r *Recovery) bound(c Cut) float64 {
-	value, radius := c[0], r.radius
-	if radius == 0 {
-		radius = floats.Max(r.slopes)
-	}
+	value := c[0]
 	for i, x := range r.lowest.x {
 		g := c[1+i]
 		if g == 0 {
 			continue
 		}
-		z := x - math.Copysign(radius/r.slopes[i], g)
+		z := x - math.Copysign(r.radius/r.slopes[i], g)
 		if r.lower != nil {
 			z = min(max(z, r.lower[i]), r.upper[i])
 		}
@@ -170,11 +179,11 @@ func (r *Recovery) Solution(converged bool) []float64 {
 	if r == nil {
 		return nil
 	}
-	r.Offer(r.mean)
-	r.Offer(r.lowest.cut)
-	c := r.best
-	if converged && r.claimed {
-		c = r.final
+	c := r.final
+	if !converged || !r.claimed {
+		r.Offer(r.mean)
+		r.combine()
+		c = r.best
 	}
 	if len(c) == 0 {
 		return nil

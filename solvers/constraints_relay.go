@@ -30,9 +30,10 @@ func (r *relay) next(event string) []Observer {
 
 // Observe passes on an iteration, and holds back the end of a round.
 func (r *relay) Observe(it *Iteration) error {
-	columns := r.latest.Columns[:0]
+	r.latest.Columns = append(r.latest.Columns[:0], it.Columns...)
+	columns := r.latest.Columns
 	r.latest = *it
-	r.latest.Columns = append(columns, it.Columns...)
+	r.latest.Columns = columns
 	if it.Status != Running {
 		return nil
 	}

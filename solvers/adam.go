@@ -32,8 +32,8 @@ func (m Adam) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	if err := fields.Err(); err != nil {
 		return Result{}, err
 	}
-	return walkAlone(gate, x0, settings, func(p *Point) (stepper, error) {
-		return &adamState{Adam: m, moments: newMoments(len(p.X), m.Beta1, m.Beta2)}, nil
+	return walkAlone(gate, x0, settings, func(p *Point) (stepper, float64, error) {
+		return &adamState{Adam: m, moments: newMoments(len(p.X), m.Beta1, m.Beta2)}, math.Inf(1), nil
 	})
 }
 

@@ -58,7 +58,7 @@ func (a *autoRun) coolFor(steps int, why string) error {
 	}
 	a.current.Set(&a.best)
 	c := newCooling(max(steps, 1), from, share*a.scale.Variation, a.firstSlopes)
-	err := a.review(Stationarity{}, a.stages.walk(a.reason("cooling", why), c, &a.current))
+	err := a.review(Stationarity{}, a.stages.walk(a.reason("cooling", why), c, a.tolerableRise(), &a.current))
 	if a.cooling.runs++; a.cooling.runs == 1 {
 		a.cooling.gain, a.cooling.level = before-a.level, a.level
 	}

@@ -75,3 +75,12 @@ func TestObserversSeeEveryStageInTheUsersUnits(t *testing.T) {
 	solve(t, p.Oracle, p.Start, solvers.Auto{MaxDense: 1}, solvers.Settings{MaxEvaluations: 3000, Observers: []solvers.Observer{check}})
 	assert.Greater(t, len(stages), 3)
 }
+
+// Where the terms of a slope cancel at the start, its inverse is no unit for the variable.
+func TestASlopeThatIsOnlyRoundingSendsNoVariableAway(t *testing.T) {
+	t.Parallel()
+	p := stretched(t, problem(t, "tv-denoise", 1200))
+	for _, method := range []solvers.Method{solvers.Auto{}, solvers.Cooling{}} {
+		assert.Less(t, errorOn(t, p, method, 1000), 1e-3, "%T", method)
+	}
+}

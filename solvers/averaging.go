@@ -96,7 +96,7 @@ func (s *survey) averagingRound(a *averagingState, steps int) (averagingRound, e
 	from := slices.Clone(p.X)
 	a.begin(steps, from)
 	why := fmt.Sprintf("the noise hides further descent; %d steps", steps)
-	if err := s.stages.walk(s.reason("averaging", why), a, p); err != nil {
+	if err := s.stages.walk(s.reason("averaging", why), a, s.tolerableRise(), p); err != nil {
 		return averagingRound{}, err
 	}
 	floats.Scale(1/a.weight, a.sum)

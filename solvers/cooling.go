@@ -38,12 +38,12 @@ func (m Cooling) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 	if fields.Int("Steps", m.Steps, 1, 1, math.MaxInt); fields.Err() != nil {
 		return Result{}, fields.Err()
 	}
-	return walkAlone(gate, x0, settings, func(p *Point) (stepper, error) {
+	return walkAlone(gate, x0, settings, func(p *Point) (stepper, float64, error) {
 		_, scale, err := ProbeUnits(gate, p, settings.ValueNoise)
 		if m.Steps == 0 {
 			m.Steps = max(gate.left(), 1)
 		}
-		return newCooling(m.Steps, slices.Clone(p.X), scale.Variation, nil), err
+		return newCooling(m.Steps, slices.Clone(p.X), scale.Variation, nil), scale.Variation + 2*settings.ValueNoise, err
 	})
 }
 

@@ -141,6 +141,9 @@ func (s *survey) spacing() (sum float64) {
 // gainedOn reports whether the best point is lower than a level by more than the gap and the noise.
 func (s *survey) gainedOn(level float64) bool { return level-s.level > s.gap()+s.noise/2 }
 
+// tolerableRise is by how much a step with no descent test may raise f.
+func (s *survey) tolerableRise() float64 { return s.scale.Variation + 4*s.noise }
+
 // reason is the Event of a stage.
 func (s *survey) reason(name, why string) string {
 	reason := fmt.Sprintf("%s, as %s; length %.3g, variation %.3g", name, why, s.scale.Length, s.scale.Variation)

@@ -24,12 +24,17 @@ type stepper interface {
 	Apply(dst, v []float64)
 }
 
+// Below shortestRetreat a rise of f is put down to noise.
+const shortestRetreat = 1e-30
+
 // stillSteps in a row that leave x as it is end a walk.
 const stillSteps = 10
 
 // walk is the loop of the methods with no descent test: it takes every step, and
-// leaves the last point in p. Any error ends the whole run.
-func (s *Stages) walk(reason string, method stepper, p *Point) error {
+// leaves the last point in p. It only shortens a step on which f rises by more than rise
+// and than the whole run has gained, as when a slope that was nearly zero set its length.
+// Any error ends the whole run.
+func (s *Stages) walk(reason string, method stepper, rise float64, p *Point) error {
 	w := s.newWalk(reason, method.Apply, p)
 	for still := 0; still < stillSteps; still = countIf(still, slices.Equal(p.X, w.trial.X)) {
 		mean, newest := method.step(w.Direction, p)
@@ -39,7 +44,7 @@ func (s *Stages) walk(reason string, method stepper, p *Point) error {
 		w.aggregate.Subgradient = mean
 		w.aggregate.Error *= 1 - newest
 		w.aggregate.Distance *= 1 - newest
-		if err := w.try(1); err != nil {
+		if err := w.try(max(rise, s.gate.first-s.gate.lowest)); err != nil {
 			return err
 		}
 		if err := w.notify(steprule.Serious); err != nil {
@@ -79,13 +84,13 @@ func (s *Stages) newWalk(reason string, apply appliedMetric, p *Point) *walk {
 	return w
 }
 
-// try evaluates at x + t·d, clipped to the box, or nearer where f is not finite there.
-func (w *walk) try(t float64) error {
-	for retreat := 1; retreat <= maxRetreats; retreat++ {
+// try evaluates at x + t·d, clipped to the box, or nearer where f is not finite or too high.
+func (w *walk) try(rise float64) error {
+	for retreat, t := 1, 1.0; retreat <= maxRetreats; retreat++ {
 		floats.AddScaledTo(w.trial.X, w.at.X, t, w.Direction)
 		w.gate.box.clip(w.trial.X)
 		err := w.trial.Evaluate(w.gate)
-		if w.Trial.T = t; !errors.Is(err, ErrNonFinite) {
+		if w.Trial.T = t; !errors.Is(err, ErrNonFinite) && (err != nil || w.trial.F-w.at.F <= rise || t < shortestRetreat) {
 			return err
 		}
 		t = math.Ldexp(t, -retreat)
@@ -164,14 +169,14 @@ func (appliedMetric) Update(*metric.Step)      {}
 
 // walkAlone is Method.Run for a method with no descent test. start makes its
 // state at the evaluated start.
-func walkAlone(gate *Gate, x0 []float64, settings Settings, start func(*Point) (stepper, error)) (Result, error) {
+func walkAlone(gate *Gate, x0 []float64, settings Settings, start func(*Point) (method stepper, rise float64, err error)) (Result, error) {
 	stages, p := NewStages(gate, settings), Point{X: x0}
 	if err := p.Evaluate(gate); err != nil {
 		return Result{}, err
 	}
-	method, err := start(&p)
+	method, rise, err := start(&p)
 	if err == nil {
-		err = stages.walk("", method, &p)
+		err = stages.walk("", method, rise, &p)
 	}
 	if err == nil && gate.audit.steepest == 0 {
 		_, err = gate.contradicted() // No step has put the zero subgradient to a test.

@@ -32,7 +32,7 @@ class AskTell:
         box = read_bounds(bounds, start.size)
         self._run = Run(start, box, Constraints(constraints, np.clip(start, box.lower, box.upper), box), None, settings)
         self._release = weakref.finalize(self, self._run.close)
-        self._told = 0
+        self._n, self._told = start.size, 0
         self._result: Optional[OptimizeResult] = None
         self._advance()
 
@@ -45,10 +45,8 @@ class AskTell:
         """Answers for the point. On return a checkpoint holds the answer. One of the wrong shape can be told again."""
         if not self._release.alive:
             raise ValueError("the run has ended, so there is no point to answer")
-        answer = self._run.answer
-        answer[0] = scalar(f, "f")
-        answer[1:] = vector(subgradient, answer.size - 1, "the subgradient") if np.isfinite(answer[0]) else np.nan
-        self._run.tell()
+        f = scalar(f, "f")
+        self._run.tell(f, vector(subgradient, self._n, "the subgradient") if np.isfinite(f) else np.full(self._n, np.nan))
         self._told += 1
         self._advance()
 

@@ -20,6 +20,7 @@ EXECUTABLE = Path(__file__).absolute().parent / "bin" / ("bundlekit.exe" if os.n
 EVALUATE, ITERATED, ENDED = 1, 2, 3
 HEAD = 3  # the numbers before the point in a message
 
+_SHORT_BYTES = 1 << 16  # what a pipe holds unless asked for more
 _PIPE_BYTES = 1 << 20  # the most that Linux grants by default
 
 
@@ -42,18 +43,20 @@ class Link:
         assert process.stdin and process.stdout and process.stderr
         self._process, self._n = process, n
         self._write, self._read_into, self._errors = process.stdin.write, getattr(process.stdout, "readinto"), process.stderr
-        if sys.platform == "linux" and 8 * n > _PIPE_BYTES // 16:
+        if sys.platform == "linux" and 8 * n > _SHORT_BYTES:
             import fcntl
 
             for pipe in (process.stdin, process.stdout):
                 with contextlib.suppress(OSError, AttributeError):  # it only saves time
                     fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
-    def send(self, numbers: Array) -> None:
-        rest = numbers.data.cast("B")
+    def send(self, *vectors: Array) -> None:
+        """Joins short vectors, to wake the reader once. Long ones go without a copy."""
         try:
-            while rest:
-                rest = rest[self._write(rest):]
+            for vector in vectors if 8 * self._n > _SHORT_BYTES else (np.concatenate(vectors),):
+                rest = np.ascontiguousarray(vector).data.cast("B")
+                while rest:
+                    rest = rest[self._write(rest):]
         except (BrokenPipeError, ConnectionError):
             self._fail()
 

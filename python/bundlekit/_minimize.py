@@ -107,8 +107,7 @@ def minimize(
     rows = Constraints(constraints, np.clip(start, box.lower, box.upper), box)
     with Run(start, box, rows, callback, settings, objective.differences) as run:
         while (x := run.ask()) is not None:
-            objective.evaluate(x.copy() if rows.count else x, run.answer)
-            run.tell()
+            run.tell(*objective.evaluate(x.copy() if rows.count else x))
     return run.result(objective.nfev, objective.njev)
 
 

@@ -23,8 +23,8 @@ class Objective:
         self.differences: Optional[Differences] = jac if isinstance(jac, Differences) else None
         self.nfev = self.njev = 0
 
-    def evaluate(self, x: Array, answer: Array) -> None:
-        """Writes f and a subgradient into answer, and may spoil x."""
+    def evaluate(self, x: Array) -> tuple[float, Array]:
+        """Returns f and a subgradient, and may spoil x."""
         if self._jac is None:
             both = self._call(x)
             try:
@@ -33,16 +33,15 @@ class Objective:
                 raise ValueError(f"with jac=True, fun must return (f, g), not {both!r:.80}") from None
         else:
             f = self._call(x.copy())
-        answer[0] = f = scalar(f, "the value of fun")
+        f = scalar(f, "the value of fun")
         if not math.isfinite(f):  # outside the domain, where there is no subgradient to ask for
-            answer[1:] = np.nan
-            return
+            return f, np.full(x.size, np.nan)
         if isinstance(self._jac, Differences):
-            g = self._jac.jacobian(self._probe, x, answer[:1])
+            g = self._jac.jacobian(self._probe, x, np.array([f]))
         elif self._jac is not None:
             g = self._jac(x, *self._args)
         self.njev += 1
-        answer[1:] = vector(g, answer.size - 1, "the subgradient")
+        return f, vector(g, x.size, "the subgradient")
 
     def _probe(self, x: Union[Array, NDArray[np.complex128]]) -> ArrayLike:
         return np.asarray(self._call(x))

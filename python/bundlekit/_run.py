@@ -26,6 +26,8 @@ _CODES = {
 }
 _FAILED = 7
 
+_GO_ON, _STOP = 0.0, 1.0
+
 _DIFFERENCES_NOTE = " Derivatives came from finite differences, which prove nothing at a kink: pass jac."
 
 
@@ -42,17 +44,13 @@ class Run(contextlib.ExitStack):
         self._x: Optional[Array] = None  # asked, and not yet answered
         self._ending: Optional[Ending] = None
         self._stopper = "The callback asked to stop."
-
-        self._reply = np.zeros(1 + (1 + rows.count) * (1 + start.size))  # the first zero means "go on"
-        answers = self._reply[1:].reshape(1 + rows.count, -1)
-        self.answer, self._of_constraints = answers[0], answers[1:]
+        self._of_constraints = np.empty((rows.count, 1 + start.size))
 
         flags = flags_of(settings, 1 + (differences.cost() if differences else 0))
         flags += [f"--inequalities={rows.inequalities}", f"--equalities={rows.equalities}", f"--callback={callback is not None}"]
         with contextlib.ExitStack() as on_failure:
             self._link = on_failure.enter_context(connect(os.fsdecode(settings.get("executable", EXECUTABLE)), flags, start.size))
-            for numbers in (start, *box):
-                self._link.send(np.ascontiguousarray(numbers))
+            self._link.send(start, *box)
             self.push(on_failure.pop_all())
 
     def ask(self) -> Optional[Array]:
@@ -66,22 +64,25 @@ class Run(contextlib.ExitStack):
             else:
                 assert self._report
                 state = new_result(x=message[HEAD:], fun=float(message[2]), nit=int(message[1]))
-                self._link.send(np.array([float(self._report(state))]))
+                self._link.send(np.array([_STOP if self._report(state) else _GO_ON]))
         return self._x
 
-    def tell(self) -> None:
-        """Evaluates the constraints, and sends them with f and its subgradient, which are in answer."""
+    def tell(self, f: float, subgradient: Array) -> None:
+        """Evaluates the constraints, and sends them after f and its subgradient."""
         assert self._x is not None
+        reply = [np.array([_GO_ON, f]), subgradient]
         if self._rows.count:
+            reply[1] = subgradient.copy()  # a constraint may use the same memory
             self._rows.evaluate(self._x, self._of_constraints)
+            reply.append(self._of_constraints.reshape(-1))
         self._x = None
-        self._link.send(self._reply)
+        self._link.send(*reply)
 
     def result(self, nfev: int, njev: int) -> OptimizeResult:
         """Stops the run, unless it has ended, and returns what it found."""
         while self.ask() is not None:
             self._x, self._stopper = None, "The run was closed."
-            self._link.send(np.ones(1))
+            self._link.send(np.array([_STOP]))
         ending = self._ending
         assert ending
         termination, message = self._explain(ending)

@@ -242,6 +242,13 @@ def test_vectors_longer_than_a_pipe_holds():
     assert result.fun == taxicab(result.x, centre)[0]
     assert_array_equal(result.jac, np.sign(result.x - centre))
 
+    def strided(x):
+        f, g = taxicab(x, centre)
+        return f, np.repeat(g, 2)[::2]
+
+    constrained = bundlekit.minimize(strided, -centre, jac=True, maxfev=3, constraints=LinearConstraint(np.ones(centre.size), ub=0))
+    assert_array_equal(constrained.jac, np.sign(constrained.x - centre))
+
 
 def test_checkpoint(tmp_path):
     def run(fun, **options):

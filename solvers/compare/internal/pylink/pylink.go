@@ -11,6 +11,7 @@
 package pylink
 
 import (
+	"bufio"
 	"context"
 	"encoding/json"
 	"io"
@@ -18,6 +19,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/compare/internal/program"
 	"github.com/bundlekit/bundlekit/steprule"
@@ -30,7 +32,8 @@ const (
 	ended
 )
 
-const headLength = 3
+// bufferBytes joins the parts of a short message. Long vectors pass the buffers by.
+const bufferBytes = 32 << 10
 
 // Options are what Python asks for besides the settings.
 type Options struct {
@@ -42,15 +45,13 @@ type Options struct {
 // link is the oracle and the observer of one run.
 type link struct {
 	Options
-	in  io.Reader
-	out io.Writer
+	in  *bufio.Reader
+	out *bufio.Writer
 
-	question   []float64 // the latest one
-	latest     float64   // f there
-	unreported bool      // no iteration has ended since
-	centre     []float64 // the message for the point of the latest serious step
-	iterations int
-	stop       [1]float64
+	// Only for a callback: the latest point, and that of the latest serious step.
+	latest, centre solvers.Point
+	unreported     bool // no iteration has ended since the latest
+	iterations     int
 }
 
 // Serve makes one run. How that ends goes to Python; an error is the link's own.
@@ -59,14 +60,16 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, method solvers.Meth
 		return err
 	}
 	n := options.Shape.N
-	l := &link{Options: options, in: in, out: out, question: make([]float64, headLength+n)}
+	l := &link{Options: options, in: bufio.NewReaderSize(in, bufferBytes), out: bufio.NewWriterSize(out, bufferBytes)}
 	given := make([]float64, 3*n)
 	if err := l.receive(given); err != nil {
 		return err
 	}
 	settings.Lower, settings.Upper = given[n:2*n], given[2*n:]
-	oracle, inequalities, equalities := program.Oracles(l)
-	settings.Inequalities, settings.Equalities = inequalities, equalities
+	var oracle bundle.Oracle = l
+	if options.Shape.Functions() > 1 {
+		oracle, settings.Inequalities, settings.Equalities = program.Oracles(l)
+	}
 	if l.observes() {
 		settings.Observers = []solvers.Observer{l}
 	}
@@ -78,21 +81,27 @@ func (l *link) observes() bool { return l.Callback || l.MaxIterations > 0 }
 
 func (l *link) Shape() program.Shape { return l.Options.Shape }
 
-func (l *link) Answer(_ context.Context, x, reply []float64) error {
-	l.question[0] = evaluate
-	copy(l.question[headLength:], x)
-	if err := l.exchange(l.question); err != nil {
-		return err
+func (l *link) Answer(ctx context.Context, x, reply []float64) (err error) {
+	reply[0], err = l.Evaluate(ctx, x, reply[1:])
+	return err
+}
+
+// Evaluate returns f, and reads the rest of the reply into rest.
+func (l *link) Evaluate(_ context.Context, x, rest []float64) (float64, error) {
+	if err := l.exchange([]float64{evaluate, 0, 0}, x); err != nil {
+		return math.NaN(), err
 	}
-	if err := l.receive(reply); err != nil {
-		return err
+	var f [1]float64
+	if err := l.receive(f[:], rest); err != nil {
+		return math.NaN(), err
 	}
-	l.latest, l.unreported = reply[0], l.centre != nil
-	if l.Callback && l.centre == nil {
-		l.centre = slices.Clone(l.question)
-		l.centre[0], l.centre[2] = iterated, l.latest
+	if l.Callback {
+		l.latest.Set(&solvers.Point{X: x, F: f[0]})
+		if l.unreported = l.centre.X != nil; !l.unreported {
+			l.centre.Set(&l.latest)
+		}
 	}
-	return nil
+	return f[0], nil
 }
 
 // Observe reports evaluated points, since the loop's own centre may be a mirror
@@ -105,11 +114,10 @@ func (l *link) Observe(it *solvers.Iteration) error {
 	l.iterations++
 	if l.unreported {
 		if it.Verdict == steprule.Serious {
-			copy(l.centre[headLength:], l.question[headLength:])
-			l.centre[2] = l.latest
+			l.centre.Set(&l.latest)
 		}
-		l.centre[1], l.unreported = float64(l.iterations), false
-		if err := l.exchange(l.centre); err != nil {
+		l.unreported = false
+		if err := l.exchange([]float64{iterated, float64(l.iterations), l.centre.F}, l.centre.X); err != nil {
 			return err
 		}
 	}
@@ -140,25 +148,36 @@ func (l *link) end(r solvers.Result, failure error) error {
 	if r.Subgradient == nil {
 		r.Subgradient = slices.Repeat([]float64{math.NaN()}, len(r.X))
 	}
-	message := slices.Concat([]float64{ended, float64(len(text)), r.F}, r.X, r.Subgradient, []float64{r.Violation})
-	_, err = l.out.Write(slices.Concat(bytesOf(message), text, bytesOf(r.Multipliers)))
-	return err
+	head := []float64{ended, float64(len(text)), r.F}
+	return l.send(bytesOf(head), bytesOf(r.X), bytesOf(r.Subgradient), bytesOf([]float64{r.Violation}), text, bytesOf(r.Multipliers))
 }
 
 // exchange sends a message, and reads whether to go on.
-func (l *link) exchange(message []float64) error {
-	if _, err := l.out.Write(bytesOf(message)); err != nil {
+func (l *link) exchange(head, x []float64) error {
+	if err := l.send(bytesOf(head), bytesOf(x)); err != nil {
 		return err
 	}
-	if err := l.receive(l.stop[:]); err != nil || l.stop[0] == 0 {
+	var stop [1]float64
+	if err := l.receive(stop[:]); err != nil || stop[0] == 0 {
 		return err
 	}
 	return solvers.ErrStop
 }
 
-func (l *link) receive(numbers []float64) error {
-	_, err := io.ReadFull(l.in, bytesOf(numbers))
-	return err
+func (l *link) send(parts ...[]byte) error {
+	for _, part := range parts {
+		_, _ = l.out.Write(part) // Flush returns the error
+	}
+	return l.out.Flush()
+}
+
+func (l *link) receive(parts ...[]float64) error {
+	for _, part := range parts {
+		if _, err := io.ReadFull(l.in, bytesOf(part)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // bytesOf shares the memory of v, which spares a pass over each vector.

@@ -59,6 +59,7 @@ func (m *denseState) Reset([]float64) {
 	m.images.keep()
 	clear(m.a)
 	clear(m.box.coupled)
+	m.box.factor.forget()
 }
 
 func (m *denseState) Apply(dst, v []float64) {
@@ -104,6 +105,9 @@ func (m *denseState) Update(step *Step) {
 
 	// Under the ϱ correction the skip test speaks of another matrix than D.
 	m.changed = step.Curved() && (step.Serious() || step.Shift == 0 && m.clearsSkipTest(step))
+	if m.changed || m.reshaped {
+		m.box.factor.forget()
+	}
 
 	centre, trial := m.images.recent(step.From), m.images.recent(step.To)
 	aggregate := m.images.follow(step, centre, trial)

@@ -1,6 +1,9 @@
 package metric
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // denseBox is what the dense metric keeps for Complete. That factors the block of D
 // for the held variables, which would cost O(n³) a call. But a variable that rests on
@@ -11,8 +14,9 @@ type denseBox struct {
 	updated bool   // D has been updated, perhaps before there was a list of the coupled
 	held    []int  // in the latest call
 
-	linked []int // the held variables that are coupled
-	block  block
+	linked []int    // the held variables that are coupled
+	factor cholesky // of their block
+	right  []float64
 	given  []float64 // d at the held variables
 }
 
@@ -29,26 +33,32 @@ func (m *denseState) Complete(d, p []float64, held []int, shift float64) {
 			p[i] = -d[i] / (m.matrix.At(i, i) + shift)
 		}
 	}
-	if k := len(b.linked); k > 0 {
-		m.Apply(m.du, p)
-		b.block.reset(k)
-		for r, i := range b.linked {
-			b.block.right[r] = -d[i] - m.du[i]
-			for c := r; c < k; c++ {
-				b.block.entries[r*k+c] = m.matrix.At(b.linked[c], i)
-			}
-			b.block.entries[r*k+r] += shift
-		}
-		b.block.solve()
-		for r, i := range b.linked {
-			p[i] = b.block.right[r]
-		}
+	if len(b.linked) > 0 {
+		m.solveLinked(d, p, shift)
 	}
 	m.Apply(d, p)
 	m.pass.Combine(d, []float64{-1, -shift}, d, p)
 	m.pass.Run()
 	for k, i := range held {
 		d[i] = b.given[k]
+	}
+}
+
+// solveLinked finds p at the linked variables, where it is zero so far.
+func (m *denseState) solveLinked(d, p []float64, shift float64) {
+	b := &m.box
+	if !b.factor.follow(m.matrix, shift, b.linked) {
+		p[b.linked[0]] = math.NaN()
+		return
+	}
+	m.Apply(m.du, p)
+	b.right = b.right[:0]
+	for _, i := range b.factor.members {
+		b.right = append(b.right, -d[i]-m.du[i])
+	}
+	b.factor.solve(b.right)
+	for r, i := range b.factor.members {
+		p[i] = b.right[r]
 	}
 }
 

@@ -49,6 +49,10 @@ const (
 	stuck
 )
 
+// maxRounds ends a solve that only creeps, as one does when D is singular to rounding.
+// An ordinary one takes two or three.
+const maxRounds = 100
+
 // Solve sets d and p, and reports whether the held variables are those of the last
 // solution. Always d = −D·p with ν in the normal cone, but if rounding keeps Solve from
 // the minimum, d may leave the box.
@@ -74,7 +78,7 @@ func (q *QP) Solve(d, p, x, slope []float64, complete Complete) (same bool) {
 			if strategy = max(strategy, releasing); !(dual < least) {
 				strategy++
 			}
-			if least = dual; strategy == stuck {
+			if least = dual; strategy == stuck || round > maxRounds {
 				return false
 			}
 			if strategy == stepping {

@@ -15,8 +15,8 @@ const (
 type coolingPlan struct {
 	runs        int
 	gain, level float64 // of the first, and f after it
-	dropped     bool
-	units       units // that the latest learned
+	dropped     bool    // as it gained less than the descents
+	units       units   // that the latest learned
 }
 
 // cool takes cooling steps from the best point, unless the first gained less than the descents after them.
@@ -58,7 +58,8 @@ func (a *autoRun) coolFor(steps int, why string) error {
 	}
 	a.current.Set(&a.best)
 	c := newCooling(max(steps, 1), from, share*a.scale.Variation, a.firstSlopes)
-	err := a.review(Stationarity{}, a.stages.walk(a.reason("cooling", why), c, a.tolerableRise(), &a.current))
+	err := a.stages.walk(a.reason("cooling", why), c, a.tolerableRise(), &a.current)
+	err = a.review(a.current.stationarity(), err)
 	if a.cooling.runs++; a.cooling.runs == 1 {
 		a.cooling.gain, a.cooling.level = before-a.level, a.level
 	}

@@ -8,11 +8,11 @@ type autoRun struct {
 	Auto
 	*survey
 
-	why       string  // for the Event of the next stage
-	perturbed bool    // the next descent starts from a perturbed point
-	settled   bool    // the latest descent ended because f had ceased to fall
-	unproved  float64 // f where a certificate last failed
-	isDense   bool
+	why       string    // for the Event of the next stage
+	perturbed bool      // the next descent starts from a perturbed point
+	settled   bool      // the latest descent ended because f had ceased to fall
+	unproved  float64   // f where a certificate last failed
+	isDense   bool      // the plan is that of the dense metric
 	ended     []float64 // where the latest confirmation run did
 	cooling   coolingPlan
 }

@@ -52,6 +52,7 @@ func (s *survey) averageOut(far float64) error {
 	a.rate = max(2*max(firstHeat*s.noise, leastHeat*s.scale.Variation)/n, far/math.Sqrt(n*float64(steps)))
 	reserve := min(2*s.samples()+auditCost+3, s.gate.budget/5) // for the final comparison
 	var history []averagingRound
+	var mean Point // of the latest whole round
 	for ; ; steps *= 2 {
 		last := s.gate.left()-reserve < 3*steps
 		if last {
@@ -62,18 +63,28 @@ func (s *survey) averageOut(far float64) error {
 			return s.spendBudget(nil)
 		}
 		round, err := s.averagingRound(a, steps)
-		if history = append(history, round); err != nil {
+		if err != nil {
+			// No evaluations are left for a comparison, so the round's mean of f must do.
+			if k := len(history); k > 1 && s.noise > 0 && history[k-1].value < s.level+s.noise/2 {
+				s.best, s.stationarity = mean, mean.stationarity()
+			}
 			return err
 		}
-		if s.averagedEnough(history) || a.count < steps {
-			if err := s.consider(s.stationarity, nil); err != nil || !s.noisy() {
-				return cmp.Or[error](err, halt{Stalled})
-			}
-			return halt{NoiseFloor}
+		mean.Set(&s.current)
+		if history = append(history, round); s.averagedEnough(history) || a.count < steps {
+			return s.endAveraging()
 		} else if last {
-			return s.spendBudget(s.consider(s.stationarity, nil))
+			return s.spendBudget(s.consider(mean.stationarity(), nil))
 		}
 	}
+}
+
+// endAveraging ends a run that averaging can take no further.
+func (s *survey) endAveraging() error {
+	if err := s.consider(s.current.stationarity(), nil); err != nil || !s.noisy() {
+		return cmp.Or[error](err, halt{Stalled})
+	}
+	return halt{NoiseFloor}
 }
 
 // spendBudget ends a run that has kept back evaluations which it did not need.
@@ -127,7 +138,7 @@ func (s *survey) averagedEnough(history []averagingRound) bool {
 
 // averagingState is the stepper of one round after another.
 type averagingState struct {
-	*covariance
+	covariance   *covariance
 	rate, factor float64 // η, and the latest multiple of C⁻¹
 	steps, count int
 
@@ -165,6 +176,6 @@ func (a *averagingState) step(d []float64, p *Point) (mean []float64, newest flo
 }
 
 func (a *averagingState) Apply(dst, v []float64) {
-	a.solve(dst, v)
+	a.covariance.solve(dst, v)
 	floats.Scale(a.factor, dst)
 }

@@ -53,3 +53,18 @@ func TestAveragingEndsWhereNoiseHasAFloor(t *testing.T) {
 		assert.Less(t, p.RelativeError(valueAt(t, p.Oracle, result.X)), 1e-2, "%T", model)
 	}
 }
+
+func TestAnInterruptedAveragingKeepsItsLatestMean(t *testing.T) {
+	p := problem(t, "survey-lad", 15)
+	sampled, err := noise.Minibatch{Size: 32}.Wrap(p.Oracle, noise.Run{Seed: 7})
+	require.NoError(t, err)
+	stop := solvers.ObserverFunc(func(it *solvers.Iteration) error {
+		if it.Evaluations > 10_000 {
+			return solvers.ErrStop
+		}
+		return nil
+	})
+	result := solve(t, sampled, p.Start, nil, solvers.Settings{MaxEvaluations: 1e9, Tolerance: 1e-9, Observers: []solvers.Observer{stop}})
+	assert.Equal(t, solvers.Stopped, result.Status)
+	assert.Less(t, p.RelativeError(valueAt(t, p.Oracle, result.X)), 2e-4)
+}

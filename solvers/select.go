@@ -58,7 +58,8 @@ func (s *selection) preserve(elements []*bundle.Element, aggregate *bundle.Eleme
 	if j < 0 {
 		return elements
 	}
-	subgradient, slope := append(s.previous.Subgradient[:0], aggregate.Subgradient...), append(s.previous.Slope[:0], aggregate.Slope...)
+	subgradient, slope := s.previous.Subgradient[:0], s.previous.Slope[:0]
+	subgradient, slope = append(subgradient, aggregate.Subgradient...), append(slope, aggregate.Slope...)
 	s.previous = *aggregate
 	s.previous.Subgradient, s.previous.Slope = subgradient, slope
 	s.shown = append(s.shown[:0], elements...)

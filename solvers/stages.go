@@ -156,4 +156,10 @@ func (s *Stages) Finish(result Result, err error) (Result, error) {
 	return result, err
 }
 
+// stationarity returns the measures of p's own subgradient, for a stage that has no aggregate.
+func (p *Point) stationarity() Stationarity {
+	norm := p.norm()
+	return Stationarity{W: norm * norm, Norm: norm, UntiltedNorm: norm}
+}
+
 func (p *Point) norm() float64 { return floats.Norm(p.Subgradient, 2) }

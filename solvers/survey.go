@@ -29,6 +29,7 @@ type survey struct {
 	best         Point
 	level        float64      // f there, averaged under noise
 	stationarity Stationarity // of the stage that found or certified it
+	moved        bool         // it is the end of a stage
 	lookedAround bool
 
 	current, near Point // where a stage ends, and scratch
@@ -48,7 +49,7 @@ func (s *survey) start() error {
 	if err := s.best.Evaluate(s.gate); err != nil {
 		return err
 	}
-	if s.level = s.best.F; s.best.norm() > 0 {
+	if s.level, s.stationarity = s.best.F, s.best.stationarity(); s.best.norm() > 0 {
 		return s.listenAtStart()
 	}
 	if err := s.claim(); err != nil || s.best.norm() > 0 {

@@ -111,14 +111,14 @@ func (s *survey) consider(measures Stationarity, err error) error {
 	case err != nil || math.Abs(level-s.level) > s.noise:
 		// A value that has not been averaged is given the benefit of the doubt only over the start.
 		keep = level < s.level && (err == nil || level < s.level-2*s.noise) ||
-			err != nil && s.stationarity == (Stationarity{}) && level <= s.level+2*s.noise
+			err != nil && !s.moved && level <= s.level+2*s.noise
 	default:
 		var worse bool
 		worse, err = s.uphill()
 		keep = !worse && (err == nil || level < s.level)
 	}
 	if keep {
-		s.best, s.current, s.level, s.stationarity = s.current, s.best, level, measures
+		s.best, s.current, s.level, s.stationarity, s.moved = s.current, s.best, level, measures, true
 	}
 	s.adoptLowest()
 	return err

@@ -181,7 +181,7 @@ func walkAlone(gate *Gate, x0 []float64, settings Settings, start func(*Point) (
 	if err == nil && gate.audit.steepest == 0 {
 		_, err = gate.contradicted() // No step has put the zero subgradient to a test.
 	}
-	result := Result{X: p.X, F: p.F, Subgradient: p.Subgradient, Status: EvaluationLimit}
+	result := Result{X: p.X, F: p.F, Subgradient: p.Subgradient, Status: EvaluationLimit, Stationarity: p.stationarity()}
 	if gate.left() > 0 {
 		result.Status, result.Reason = Stalled, "The method has no steps left that change x, and no test of convergence."
 	}

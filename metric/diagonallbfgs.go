@@ -1,8 +1,6 @@
 package metric
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/internal/param"
@@ -50,9 +48,9 @@ type diagonalLBFGSState struct {
 	changed             bool
 	box                 *diagonalBox // nil until there are bounds
 
-	pass            kernel.Pass
-	rows, q, shares [][]float64
-	a, b            []float64
+	pass         kernel.Pass
+	rows, q      [][]float64
+	a, b, shares []float64
 }
 
 func (m *diagonalLBFGSState) Reset([]float64) {
@@ -63,10 +61,9 @@ func (m *diagonalLBFGSState) Reset([]float64) {
 }
 
 // reduce is the first loop of the two-loop recursion, with the stored sᵀu in place of
-// a pass for each pair. It sets q = v − Σ a_i·u_i.
+// a pass for each pair. It turns a from Sᵀv into the shares a_i, and queues
+// q = v − Σ a_i·u_i.
 func (m *diagonalLBFGSState) reduce(q, a, v []float64) {
-	m.pass.Dots(a, m.s[:m.count], v)
-	m.pass.Run()
 	for i := range a {
 		a[i] = (a[i] + kernel.Dot(m.su[i][:i], m.b[:i])) / m.su[i][i]
 		m.b[i] = -a[i]
@@ -75,10 +72,18 @@ func (m *diagonalLBFGSState) reduce(q, a, v []float64) {
 }
 
 func (m *diagonalLBFGSState) Apply(dst, v []float64) {
+	m.queueProduct(dst, v)
+	m.pass.Run()
+}
+
+// queueProduct leaves the last pass of dst = D·v in the queue.
+func (m *diagonalLBFGSState) queueProduct(dst, v []float64) {
 	k := m.count
 	s, u, a, b := m.s[:k], m.u[:k], m.a[:k], m.b[:k]
+	m.pass.Dots(a, s, v)
+	m.pass.Run()
 	m.reduce(dst, a, v)
-	floats.Mul(dst, m.diagonal)
+	m.pass.Multiply(dst, dst, m.diagonal)
 	m.pass.Dots(b, u, dst)
 	m.pass.Run()
 	for i := k - 1; i >= 0; i-- {
@@ -91,7 +96,7 @@ func (m *diagonalLBFGSState) Apply(dst, v []float64) {
 }
 
 func (m *diagonalLBFGSState) Product(dst []float64, scale float64, e *bundle.Element) float64 {
-	m.Apply(dst, e.Slope)
+	m.queueProduct(dst, e.Slope)
 	m.pass.Combine(dst, []float64{scale}, dst)
 	m.pass.Dot(&m.b[0], dst, e.Slope)
 	m.pass.Run()
@@ -100,28 +105,33 @@ func (m *diagonalLBFGSState) Product(dst []float64, scale float64, e *bundle.Ele
 
 // Gram needs only the first loop: vᵀDv = qᵀdiag(1/b)q + Σ a_i²·s_iᵀu_i.
 func (m *diagonalLBFGSState) Gram(dst []float64, elements []*bundle.Element) {
-	k := len(elements)
+	k, pairs := len(elements), m.count
 	for len(m.q) <= k {
-		m.q, m.shares = append(m.q, m.run.NewVector()), append(m.shares, make([]float64, m.Pairs))
+		m.q = append(m.q, m.run.NewVector())
 	}
+	m.rows, m.shares = appendSlopes(m.rows[:0], elements), resize(m.shares, k*pairs)
+	m.pass.Dots(m.shares, m.s[:pairs], m.rows...)
+	m.pass.Run()
 	for j, e := range elements {
-		m.reduce(m.q[j], m.shares[j][:m.count], e.Slope)
-		m.pass.Dots(dst[j*k:j*k+j+1], m.q[:j+1], floats.MulTo(m.q[k], m.q[j], m.diagonal))
-		m.pass.Run()
+		m.reduce(m.q[j], m.shares[j*pairs:][:pairs], e.Slope)
+		m.pass.Multiply(m.q[k], m.q[j], m.diagonal)
+		m.pass.Dots(dst[j*k:j*k+j+1], m.q[:j+1], m.q[k])
+	}
+	m.pass.Run()
+	for j := range k {
 		for i := range j + 1 {
-			for pair := range m.count {
-				dst[j*k+i] += m.shares[i][pair] * m.su[pair][pair] * m.shares[j][pair]
+			for pair := range pairs {
+				dst[j*k+i] += m.shares[i*pairs+pair] * m.su[pair][pair] * m.shares[j*pairs+pair]
 			}
 			dst[i*k+j] = dst[j*k+i]
 		}
 	}
 }
 
-// combine sets dst = v + Σ b_i·rows_i.
+// combine queues dst = v + Σ b_i·rows_i.
 func (m *diagonalLBFGSState) combine(dst []float64, rows [][]float64, v []float64) {
 	m.rows, m.b[len(rows)] = append(append(m.rows[:0], rows...), v), 1
 	m.pass.Combine(dst, m.b[:len(m.rows)], m.rows...)
-	m.pass.Run()
 }
 
 func (m *diagonalLBFGSState) Update(step *Step) {
@@ -133,21 +143,13 @@ func (m *diagonalLBFGSState) Update(step *Step) {
 
 func (m *diagonalLBFGSState) LastChange() (Change, bool) { return Change{Scale: 1}, !m.changed }
 
+// learnDiagonal leaves the update of b in the queue.
 func (m *diagonalLBFGSState) learnDiagonal(step *Step) {
-	n := len(m.curvature)
-	b, diagonal, s, u, energy := m.curvature, m.diagonal[:n], step.S[:n], step.U[:n], 0.0
-	for i, v := range s {
-		energy += b[i] * v * v
-	}
-	ofU, ofS := 1/step.SU, 1/energy
-	for i, old := range b {
-		bs := old * s[i]
-		next := old + u[i]*ofU*u[i] - bs*ofS*bs
-		if !(next > leastKept*old) {
-			next = leastKept * old
-		}
-		b[i], diagonal[i] = next, 1/next
-	}
+	bs, energy := m.diagonal, &m.b[0] // both are free until the update
+	m.pass.Multiply(bs, m.curvature, step.S)
+	m.pass.Dot(energy, bs, step.S)
+	m.pass.Run()
+	m.pass.Secant(m.curvature, m.diagonal, step.S, step.U, 1/step.SU, 1 / *energy, leastKept)
 }
 
 // store makes the step's pair the newest.

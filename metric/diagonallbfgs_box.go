@@ -48,6 +48,7 @@ func (m *diagonalLBFGSState) Complete(d, p []float64, held []int, shift float64)
 
 	copy(m.b, b.c[k:])
 	m.combine(b.scratch, m.u[:k], p)
+	m.pass.Run()
 	multiply(b.scratch, h, b.scratch)
 	m.rows = append(append(m.rows[:0], m.s[:k]...), b.scratch)
 	if b.c = append(b.c[:k], 1); shift != 0 {

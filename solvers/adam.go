@@ -47,11 +47,8 @@ func (s *adamState) step(d []float64, p *Point) (mean []float64, newest float64)
 		return nil, 0
 	}
 	rate := s.Rate * (1 + math.Cos(math.Pi*float64(s.count)/float64(s.Steps))) / 2
-	first, second := s.advance()
-	for i, g := range p.Subgradient {
-		m, v := blend(s.mean[i], g, first), blend(s.square[i], g*g, second)
-		s.mean[i], s.square[i], s.diagonal[i] = m, v, rate/(math.Sqrt(v)+s.Epsilon)
-		d[i] = -s.diagonal[i] * m
-	}
-	return s.mean, first
+	newest = s.add(p.Subgradient)
+	s.pass.Adam(s.diagonal, s.square, rate, s.Epsilon)
+	s.direct(d)
+	return s.mean, newest
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/internal/param"
 )
 
@@ -52,7 +53,7 @@ type coolingState struct {
 	steps          int
 	origin         []float64
 	reach, largest []float64 // r and G
-	share          float64   // R
+	share, sum     float64   // R, and the latest Σ r_i·G_i
 }
 
 // newCooling measures r from the origin. slopes may hold the first G.
@@ -60,7 +61,7 @@ func newCooling(steps int, origin []float64, variation float64, slopes []float64
 	n, root := len(origin), math.Sqrt(float64(steps))
 	s := &coolingState{
 		moments: newMoments(n, max(1-meanMemory/root, 0.5), max(1-squaresMemory/root, 0.75)), steps: steps,
-		origin: origin, reach: make([]float64, n), largest: make([]float64, n), share: min(max(coolingSeed, seedSteps/math.Pow(float64(steps), 2)), 1) * variation / float64(n),
+		origin: origin, reach: kernel.NewVector(n), largest: kernel.NewVector(n), share: min(max(coolingSeed, seedSteps/math.Pow(float64(steps), 2)), 1) * variation / float64(n),
 	}
 	copy(s.largest, slopes)
 	return s
@@ -72,29 +73,13 @@ func (s *coolingState) step(d []float64, p *Point) (mean []float64, newest float
 	}
 	t := float64(s.count) / float64(s.steps)
 	rate := min(coolingHeat/math.Sqrt(float64(s.steps)), 1) * math.Pow(10, -coolingDepth*t*t) * (1 - t)
-	first, second := s.advance()
-	least, sum, n := coolingFloor*s.share, 0.0, len(d)
-	x, means, squares, diagonal, origin, reach, largest := p.X[:n], s.mean[:n], s.square[:n], s.diagonal[:n], s.origin[:n], s.reach[:n], s.largest[:n]
-	for i, g := range p.Subgradient[:n] {
-		m, v := blend(means[i], g, first), blend(squares[i], g*g, second)
-		means[i], squares[i] = m, v
-		if v == 0 {
-			d[i] = 0
-			continue
-		}
-		r, top := reach[i], largest[i]
-		if far := math.Abs(x[i] - origin[i]); far > r {
-			r, reach[i] = far, far
-		}
-		if size := math.Abs(g); size > top {
-			top, largest[i] = size, size
-		}
-		sum += r * top
-		diagonal[i] = rate * (r*top + least) / (top * math.Sqrt(v))
-		d[i] = -diagonal[i] * m
-	}
-	s.share = max(s.share, sum/float64(n))
-	return s.mean, first
+	newest = s.add(p.Subgradient)
+	s.pass.Cool(&s.sum, kernel.Cooling{
+		Diagonal: s.diagonal, Reach: s.reach, Largest: s.largest, Square: s.square, X: p.X, Origin: s.origin, G: p.Subgradient,
+	}, rate, coolingFloor*s.share)
+	s.direct(d)
+	s.share = max(s.share, s.sum/float64(len(d)))
+	return s.mean, newest
 }
 
 // units returns √(r_i·G_i/R + 0.1)/G_i, scaled to agree with the old units at the median.

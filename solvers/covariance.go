@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
 const (
@@ -29,6 +31,10 @@ type covariance struct {
 	inverse      []float64        // of the copy's diagonal; 0 where that is 0
 	full         blas64.Symmetric // empty if only the diagonal is kept
 	factor       blas64.Triangular
+
+	seen, copied float64 // variables with a slope, in C and in the copy
+	size         float64
+	pass         kernel.Pass
 }
 
 func newCovariance(n int, u units, full bool) *covariance {
@@ -47,27 +53,35 @@ func (c *covariance) add(dst, g []float64, limit float64) float64 {
 		c.renew()
 	}
 	c.count++
-	weight, unseen := 1/float64(min(c.count, max(memoryPerVariable*c.full.N, leastMemory))), false
-	for i, v := range g {
-		c.diagonal[i] = blend(c.diagonal[i], v*v, weight)
-		unseen = unseen || c.inverse[i] == 0 && c.diagonal[i] > 0
-	}
+	weight := 1 / float64(min(c.count, max(memoryPerVariable*c.full.N, leastMemory)))
+	c.pass.BlendSquares(&c.seen, c.diagonal, g, weight)
+	c.pass.Run()
 	if c.full.N > 0 {
 		floats.Scale(1-weight, c.full.Data)
 		blas64.Syr(weight, blas64.Vector{N: n, Inc: 1, Data: g}, c.full)
 	}
-	c.solve(dst, g)
-	if unseen || floats.Dot(dst, g) > limit {
+	if c.measure(dst, g); c.seen > c.copied || c.size > limit {
 		c.renew()
+		c.measure(dst, g)
+	}
+	return c.size
+}
+
+// measure sets dst = C⁻¹g and size = gᵀC⁻¹g.
+func (c *covariance) measure(dst, g []float64) {
+	if c.full.N == 0 {
+		c.pass.Multiply(dst, g, c.inverse)
+	} else {
 		c.solve(dst, g)
 	}
-	return floats.Dot(dst, g)
+	c.pass.Dot(&c.size, dst, g)
+	c.pass.Run()
 }
 
 // renew copies C, and factors its correlations. Until there are several times n
 // subgradients, a ridge makes up for those that are missing.
 func (c *covariance) renew() {
-	c.fresh = c.count
+	c.fresh, c.copied = c.count, c.seen
 	for i, v := range c.diagonal {
 		c.inverse[i] = v * c.units.of(i) * c.units.of(i)
 	}

@@ -92,7 +92,7 @@ func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
 	l.begin(p.X, p.F)
 	err = l.iterate()
 	p.Set(&Point{X: l.X, F: l.F, Subgradient: l.store.Centre().Subgradient})
-	l.userPoint(p.X, p.X)
+	l.userPoint(p.X, l.X)
 	l.units.over(p.Subgradient, p.Subgradient)
 	s.gate.primal.Leave(p.X, l.store.Carried(l.store.Centre()))
 

@@ -50,26 +50,20 @@ func (u units) over(dst, v []float64) []float64 {
 	return floats.DivTo(dst, v, u)
 }
 
-// userPoint sets dst to z in the user's units. Converting there and back can change
+// userPoint sets dst, which is not z, to z in the user's units. Converting there and back can change
 // the last bit, so an entry at the stage's start or at a bound is given that very value.
 func (l *loop) userPoint(dst, z []float64) []float64 {
 	if l.units == nil {
 		copy(dst, z)
 		return dst
 	}
-	box := l.gate.box
-	for i, unit := range l.units {
-		switch v := z[i]; {
-		case v == l.origin[i]/unit:
-			dst[i] = l.origin[i]
-		case box != nil && v == box.lower[i]/unit:
-			dst[i] = box.lower[i]
-		case box != nil && v == box.upper[i]/unit:
-			dst[i] = box.upper[i]
-		default:
-			dst[i] = v * unit
-		}
+	l.pass.Multiply(dst, z, l.units)
+	if box := l.gate.box; box != nil {
+		l.pass.Restore(dst, z, l.units, box.upper)
+		l.pass.Restore(dst, z, l.units, box.lower)
 	}
+	l.pass.Restore(dst, z, l.units, l.origin)
+	l.pass.Run()
 	return dst
 }
 
@@ -79,7 +73,8 @@ func (l *loop) evaluate(z, subgradient []float64) (float64, error) {
 		return l.gate.Evaluate(z, subgradient)
 	}
 	f, err := l.gate.Evaluate(l.userPoint(l.outside, z), subgradient)
-	l.units.times(subgradient, subgradient)
+	l.pass.Multiply(subgradient, subgradient, l.units)
+	l.pass.Run()
 	return f, err
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/direction"
+	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/steprule"
 )
@@ -65,6 +66,7 @@ type walk struct {
 	at                         *Point
 	trial                      Point
 	centre, element, aggregate bundle.Element
+	pass                       kernel.Pass
 }
 
 func (s *Stages) newWalk(reason string, apply appliedMetric, p *Point) *walk {
@@ -87,7 +89,8 @@ func (s *Stages) newWalk(reason string, apply appliedMetric, p *Point) *walk {
 // try evaluates at x + t·d, clipped to the box, or nearer where f is not finite or too high.
 func (w *walk) try(rise float64) error {
 	for retreat, t := 1, 1.0; retreat <= maxRetreats; retreat++ {
-		floats.AddScaledTo(w.trial.X, w.at.X, t, w.Direction)
+		w.pass.Combine(w.trial.X, []float64{1, t}, w.at.X, w.Direction)
+		w.pass.Run()
 		w.gate.box.clip(w.trial.X)
 		err := w.trial.Evaluate(w.gate)
 		if w.Trial.T = t; !errors.Is(err, ErrNonFinite) && (err != nil || w.trial.F-w.at.F <= rise || t < shortestRetreat) {

@@ -4,6 +4,8 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
+var avx2Formulas = [formulas]formulaRoutine{productAVX2, restoreAVX2, blendAVX2, blendSquaresAVX2, adamAVX2, coolAVX2, secantAVX2}
+
 var avx2 = routines{
 	name:       "avx2",
 	combine:    combineAVX2,
@@ -11,6 +13,7 @@ var avx2 = routines{
 	dots:       []dotsRoutine{dots1AVX2, dots2AVX2, dots3AVX2},
 	multiply:   []sweepRoutine{multiply1AVX2},
 	update:     []sweepRoutine{update1AVX2},
+	formulas:   avx2Formulas,
 }
 
 var avx512 = routines{
@@ -20,6 +23,7 @@ var avx512 = routines{
 	dots:       []dotsRoutine{dots1AVX512, dots2AVX512, dots3AVX512, dots4AVX512},
 	multiply:   []sweepRoutine{multiply1AVX512, multiply2AVX512},
 	update:     []sweepRoutine{update1AVX512, update2AVX512},
+	formulas:   avx2Formulas,
 }
 
 // supported lists the sets that the processor has, fastest first.

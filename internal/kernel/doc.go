@@ -7,7 +7,7 @@
 // processors, or -tags purego), for any alignment and any number of threads:
 // all use fused multiply-adds, eight lanes, and blocks fixed by the length
 // alone. The price is that a processor with no fused multiply-add emulates it,
-// slowly. NaN and Inf propagate, even through a zero coefficient.
+// slowly. In products, NaN and Inf propagate, even through a zero coefficient.
 //
 // Lengths that do not match cause a panic. Two vectors must be the same or
 // disjoint.

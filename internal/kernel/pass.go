@@ -28,7 +28,7 @@ type Pass struct {
 	n        int
 	ops      []operation
 	vectors  []*float64 // the operands of all operations
-	coef     []float64  // the coefficients of all combinations
+	coef     []float64  // the scalars of all combinations and formulas
 	sumCount int        // dot products, with padding
 	sums     []float64  // those of each chunk, one chunk after another
 	chunk    int        // length of a chunk
@@ -40,17 +40,20 @@ const (
 	opCombine opcode = iota
 	opDots
 	opDot
+	opFormula
 	opCopy
 	opZero
 )
 
 type operation struct {
 	code       opcode
+	formula    formula
 	dst        *float64
 	first      int // index in Pass.vectors of the rows; padding and columns follow
 	rows, cols int
 	head       int // rows of a combination that go to combine; the rest go to accumulate
-	scalars    int // index in Pass.coef, or in a chunk's sums
+	scalars    int // index in Pass.coef
+	sums       int // index in a chunk's sums
 }
 
 // Combine queues dst = Σ coef[j]·rows[j], summed in order. dst may be any of
@@ -83,7 +86,7 @@ func (p *Pass) Dots(out []float64, rows [][]float64, cols ...[]float64) {
 	first := p.addVectors(rows, padded)
 	p.addVectors(cols, len(cols))
 	op := p.push(opDots, &out[0], first, len(rows))
-	op.cols, op.scalars = len(cols), p.sumCount
+	op.cols, op.sums = len(cols), p.sumCount
 	p.sumCount += padded * len(cols)
 }
 
@@ -96,7 +99,7 @@ func (p *Pass) Dot(out *float64, a, b []float64) {
 
 // addSum gives an operation of one row a sum, which Run writes to its dst.
 func (p *Pass) addSum(op *operation) {
-	op.cols, op.scalars = 1, p.sumCount
+	op.cols, op.sums = 1, p.sumCount
 	p.sumCount++
 }
 
@@ -154,7 +157,7 @@ func (p *Pass) Run() {
 	for i := range p.ops {
 		op := &p.ops[i]
 		for c := range op.cols {
-			copy(window(op.dst, c*op.rows, (c+1)*op.rows), p.sums[op.scalars+c*roundUp(op.rows, tileRows):])
+			copy(window(op.dst, c*op.rows, (c+1)*op.rows), p.sums[op.sums+c*roundUp(op.rows, tileRows):])
 		}
 	}
 	p.ops, p.vectors, p.coef = p.ops[:0], p.vectors[:0], p.coef[:0]
@@ -199,10 +202,14 @@ func (p *Pass) runBlock(sums []float64, from, to int) {
 			rows := roundUp(op.rows, tileRows)
 			for c := 0; c < op.cols; c += len(active.dots) {
 				width := min(op.cols-c, len(active.dots))
-				active.dots[width-1](&sums[op.scalars+c*rows], operands[:rows], &operands[rows+c], from, to)
+				active.dots[width-1](&sums[op.sums+c*rows], operands[:rows], &operands[rows+c], from, to)
 			}
 		case opDot:
-			sums[op.scalars] += dot(window(operands[0], from, to), window(operands[1], from, to))
+			sums[op.sums] += dot(window(operands[0], from, to), window(operands[1], from, to))
+		case opFormula:
+			if sum := active.formulas[op.formula](operands, p.coef[op.scalars:], from, to); op.cols > 0 {
+				sums[op.sums] += sum
+			}
 		case opCopy:
 			copy(window(op.dst, from, to), window(operands[0], from, to))
 		case opZero:

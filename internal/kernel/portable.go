@@ -13,7 +13,8 @@ var portable = routines{
 	multiply: []sweepRoutine{func(m, _, _, x, y *float64, stride, from, to int) {
 		sweepPortable(m, nil, nil, x, y, stride, from, to)
 	}},
-	update: []sweepRoutine{sweepPortable},
+	update:   []sweepRoutine{sweepPortable},
+	formulas: portableFormulas,
 }
 
 // line holds the partial sums of a dot product: term i goes to lane i mod 8.

@@ -11,6 +11,7 @@ type routines struct {
 	// Element k of each list takes k+1 columns or vectors.
 	dots             []dotsRoutine
 	multiply, update []sweepRoutine
+	formulas         [formulas]formulaRoutine
 }
 
 type (

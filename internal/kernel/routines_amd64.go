@@ -17,6 +17,27 @@ func combineAVX2(dst *float64, coef []float64, rows []*float64, from int, to int
 func accumulateAVX2(dst *float64, coef []float64, rows []*float64, from int, to int)
 
 //go:noescape
+func productAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+
+//go:noescape
+func restoreAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+
+//go:noescape
+func blendAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+
+//go:noescape
+func blendSquaresAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+
+//go:noescape
+func adamAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+
+//go:noescape
+func coolAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+
+//go:noescape
+func secantAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+
+//go:noescape
 func dots1AVX2(sums *float64, rows []*float64, cols **float64, from int, to int)
 
 //go:noescape

@@ -599,6 +599,685 @@ l7:
 	VZEROUPPER
 	RET
 
+// func productAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·productAVX2(SB), NOSPLIT, $0-72
+	MOVQ     vectors_base+0(FP), AX
+	MOVQ     (AX), CX
+	MOVQ     8(AX), DX
+	MOVQ     16(AX), AX
+	MOVQ     scalars_base+24(FP), BX
+	VXORPD   Y0, Y0, Y0
+	VXORPD   Y1, Y1, Y1
+	VXORPD   Y3, Y3, Y3
+	VPCMPEQQ Y3, Y3, Y2
+	VPSRLQ   $0x01, Y2, Y2
+	MOVQ     from+48(FP), BX
+	MOVQ     to+56(FP), SI
+	LEAQ     -8(SI), SI
+	CMPQ     BX, SI
+	JG       l2
+
+l1:
+	VMOVUPD (DX)(BX*8), Y5
+	VMOVUPD (AX)(BX*8), Y6
+	VMULPD  Y6, Y5, Y5
+	VMOVUPD Y5, (CX)(BX*8)
+	VMOVUPD 32(DX)(BX*8), Y5
+	VMOVUPD 32(AX)(BX*8), Y6
+	VMULPD  Y6, Y5, Y5
+	VMOVUPD Y5, 32(CX)(BX*8)
+	ADDQ    $0x00000008, BX
+	CMPQ    BX, SI
+	JLE     l1
+
+l2:
+	MOVQ       to+56(FP), SI
+	SUBQ       BX, SI
+	JZ         l3
+	LEAQ       masks<>+64(SB), DI
+	SHLQ       $0x03, SI
+	SUBQ       SI, DI
+	VMOVUPD    (DI), Y5
+	VMASKMOVPD (DX)(BX*8), Y5, Y5
+	VMOVUPD    (DI), Y6
+	VMASKMOVPD (AX)(BX*8), Y6, Y6
+	VMULPD     Y6, Y5, Y5
+	VMOVUPD    (DI), Y4
+	VMASKMOVPD Y5, Y4, (CX)(BX*8)
+	VMOVUPD    32(DI), Y5
+	VMASKMOVPD 32(DX)(BX*8), Y5, Y5
+	VMOVUPD    32(DI), Y6
+	VMASKMOVPD 32(AX)(BX*8), Y6, Y6
+	VMULPD     Y6, Y5, Y5
+	VMOVUPD    32(DI), Y4
+	VMASKMOVPD Y5, Y4, 32(CX)(BX*8)
+
+l3:
+	VADDPD       Y1, Y0, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+64(FP)
+	RET
+
+// func restoreAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·restoreAVX2(SB), NOSPLIT, $0-72
+	MOVQ     vectors_base+0(FP), AX
+	MOVQ     (AX), CX
+	MOVQ     8(AX), DX
+	MOVQ     16(AX), BX
+	MOVQ     24(AX), AX
+	MOVQ     scalars_base+24(FP), SI
+	VXORPD   Y0, Y0, Y0
+	VXORPD   Y1, Y1, Y1
+	VXORPD   Y3, Y3, Y3
+	VPCMPEQQ Y3, Y3, Y2
+	VPSRLQ   $0x01, Y2, Y2
+	MOVQ     from+48(FP), SI
+	MOVQ     to+56(FP), DI
+	LEAQ     -8(DI), DI
+	CMPQ     SI, DI
+	JG       l2
+
+l1:
+	VMOVUPD   (CX)(SI*8), Y5
+	VMOVUPD   (BX)(SI*8), Y6
+	VMOVUPD   (AX)(SI*8), Y7
+	VDIVPD    Y6, Y7, Y6
+	VMOVUPD   (DX)(SI*8), Y8
+	VCMPPD    $0x00, Y8, Y6, Y6
+	VBLENDVPD Y6, Y7, Y5, Y5
+	VMOVUPD   Y5, (CX)(SI*8)
+	VMOVUPD   32(CX)(SI*8), Y5
+	VMOVUPD   32(BX)(SI*8), Y6
+	VMOVUPD   32(AX)(SI*8), Y7
+	VDIVPD    Y6, Y7, Y6
+	VMOVUPD   32(DX)(SI*8), Y8
+	VCMPPD    $0x00, Y8, Y6, Y6
+	VBLENDVPD Y6, Y7, Y5, Y5
+	VMOVUPD   Y5, 32(CX)(SI*8)
+	ADDQ      $0x00000008, SI
+	CMPQ      SI, DI
+	JLE       l1
+
+l2:
+	MOVQ       to+56(FP), DI
+	SUBQ       SI, DI
+	JZ         l3
+	LEAQ       masks<>+64(SB), R8
+	SHLQ       $0x03, DI
+	SUBQ       DI, R8
+	VMOVUPD    (R8), Y5
+	VMASKMOVPD (CX)(SI*8), Y5, Y5
+	VMOVUPD    (R8), Y6
+	VMASKMOVPD (BX)(SI*8), Y6, Y6
+	VMOVUPD    (R8), Y7
+	VMASKMOVPD (AX)(SI*8), Y7, Y7
+	VDIVPD     Y6, Y7, Y6
+	VMOVUPD    (R8), Y8
+	VMASKMOVPD (DX)(SI*8), Y8, Y8
+	VCMPPD     $0x00, Y8, Y6, Y6
+	VBLENDVPD  Y6, Y7, Y5, Y5
+	VMOVUPD    (R8), Y4
+	VMASKMOVPD Y5, Y4, (CX)(SI*8)
+	VMOVUPD    32(R8), Y5
+	VMASKMOVPD 32(CX)(SI*8), Y5, Y5
+	VMOVUPD    32(R8), Y6
+	VMASKMOVPD 32(BX)(SI*8), Y6, Y6
+	VMOVUPD    32(R8), Y7
+	VMASKMOVPD 32(AX)(SI*8), Y7, Y7
+	VDIVPD     Y6, Y7, Y6
+	VMOVUPD    32(R8), Y8
+	VMASKMOVPD 32(DX)(SI*8), Y8, Y8
+	VCMPPD     $0x00, Y8, Y6, Y6
+	VBLENDVPD  Y6, Y7, Y5, Y5
+	VMOVUPD    32(R8), Y4
+	VMASKMOVPD Y5, Y4, 32(CX)(SI*8)
+
+l3:
+	VADDPD       Y1, Y0, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+64(FP)
+	RET
+
+// func blendAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·blendAVX2(SB), NOSPLIT, $0-72
+	MOVQ         vectors_base+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         8(AX), AX
+	MOVQ         scalars_base+24(FP), DX
+	VBROADCASTSD (DX), Y5
+	VBROADCASTSD 8(DX), Y6
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y3, Y3, Y3
+	VPCMPEQQ     Y3, Y3, Y2
+	VPSRLQ       $0x01, Y2, Y2
+	MOVQ         from+48(FP), DX
+	MOVQ         to+56(FP), BX
+	LEAQ         -8(BX), BX
+	CMPQ         DX, BX
+	JG           l2
+
+l1:
+	VMOVUPD (AX)(DX*8), Y7
+	VMOVUPD (CX)(DX*8), Y8
+	VSUBPD  Y8, Y7, Y7
+	VMULPD  Y5, Y7, Y7
+	VADDPD  Y7, Y8, Y8
+	VANDPD  Y2, Y8, Y7
+	VCMPPD  $0x01, Y7, Y6, Y7
+	VANDPD  Y7, Y8, Y8
+	VMOVUPD Y8, (CX)(DX*8)
+	VMOVUPD 32(AX)(DX*8), Y7
+	VMOVUPD 32(CX)(DX*8), Y8
+	VSUBPD  Y8, Y7, Y7
+	VMULPD  Y5, Y7, Y7
+	VADDPD  Y7, Y8, Y8
+	VANDPD  Y2, Y8, Y7
+	VCMPPD  $0x01, Y7, Y6, Y7
+	VANDPD  Y7, Y8, Y8
+	VMOVUPD Y8, 32(CX)(DX*8)
+	ADDQ    $0x00000008, DX
+	CMPQ    DX, BX
+	JLE     l1
+
+l2:
+	MOVQ       to+56(FP), BX
+	SUBQ       DX, BX
+	JZ         l3
+	LEAQ       masks<>+64(SB), SI
+	SHLQ       $0x03, BX
+	SUBQ       BX, SI
+	VMOVUPD    (SI), Y7
+	VMASKMOVPD (AX)(DX*8), Y7, Y7
+	VMOVUPD    (SI), Y8
+	VMASKMOVPD (CX)(DX*8), Y8, Y8
+	VSUBPD     Y8, Y7, Y7
+	VMULPD     Y5, Y7, Y7
+	VADDPD     Y7, Y8, Y8
+	VANDPD     Y2, Y8, Y7
+	VCMPPD     $0x01, Y7, Y6, Y7
+	VANDPD     Y7, Y8, Y8
+	VMOVUPD    (SI), Y4
+	VMASKMOVPD Y8, Y4, (CX)(DX*8)
+	VMOVUPD    32(SI), Y7
+	VMASKMOVPD 32(AX)(DX*8), Y7, Y7
+	VMOVUPD    32(SI), Y8
+	VMASKMOVPD 32(CX)(DX*8), Y8, Y8
+	VSUBPD     Y8, Y7, Y7
+	VMULPD     Y5, Y7, Y7
+	VADDPD     Y7, Y8, Y8
+	VANDPD     Y2, Y8, Y7
+	VCMPPD     $0x01, Y7, Y6, Y7
+	VANDPD     Y7, Y8, Y8
+	VMOVUPD    32(SI), Y4
+	VMASKMOVPD Y8, Y4, 32(CX)(DX*8)
+
+l3:
+	VADDPD       Y1, Y0, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+64(FP)
+	RET
+
+// func blendSquaresAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·blendSquaresAVX2(SB), NOSPLIT, $0-72
+	MOVQ         vectors_base+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         8(AX), AX
+	MOVQ         scalars_base+24(FP), DX
+	VBROADCASTSD (DX), Y5
+	VBROADCASTSD 8(DX), Y6
+	VBROADCASTSD 16(DX), Y7
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y3, Y3, Y3
+	VPCMPEQQ     Y3, Y3, Y2
+	VPSRLQ       $0x01, Y2, Y2
+	MOVQ         from+48(FP), DX
+	MOVQ         to+56(FP), BX
+	LEAQ         -8(BX), BX
+	CMPQ         DX, BX
+	JG           l2
+
+l1:
+	VMOVUPD (AX)(DX*8), Y8
+	VMULPD  Y8, Y8, Y8
+	VMOVUPD (CX)(DX*8), Y9
+	VSUBPD  Y9, Y8, Y8
+	VMULPD  Y5, Y8, Y8
+	VADDPD  Y8, Y9, Y9
+	VANDPD  Y2, Y9, Y8
+	VCMPPD  $0x01, Y8, Y6, Y8
+	VANDPD  Y8, Y9, Y9
+	VMOVUPD Y9, (CX)(DX*8)
+	VANDPD  Y7, Y8, Y8
+	VADDPD  Y8, Y0, Y0
+	VMOVUPD 32(AX)(DX*8), Y8
+	VMULPD  Y8, Y8, Y8
+	VMOVUPD 32(CX)(DX*8), Y9
+	VSUBPD  Y9, Y8, Y8
+	VMULPD  Y5, Y8, Y8
+	VADDPD  Y8, Y9, Y9
+	VANDPD  Y2, Y9, Y8
+	VCMPPD  $0x01, Y8, Y6, Y8
+	VANDPD  Y8, Y9, Y9
+	VMOVUPD Y9, 32(CX)(DX*8)
+	VANDPD  Y7, Y8, Y8
+	VADDPD  Y8, Y1, Y1
+	ADDQ    $0x00000008, DX
+	CMPQ    DX, BX
+	JLE     l1
+
+l2:
+	MOVQ       to+56(FP), BX
+	SUBQ       DX, BX
+	JZ         l3
+	LEAQ       masks<>+64(SB), SI
+	SHLQ       $0x03, BX
+	SUBQ       BX, SI
+	VMOVUPD    (SI), Y8
+	VMASKMOVPD (AX)(DX*8), Y8, Y8
+	VMULPD     Y8, Y8, Y8
+	VMOVUPD    (SI), Y9
+	VMASKMOVPD (CX)(DX*8), Y9, Y9
+	VSUBPD     Y9, Y8, Y8
+	VMULPD     Y5, Y8, Y8
+	VADDPD     Y8, Y9, Y9
+	VANDPD     Y2, Y9, Y8
+	VCMPPD     $0x01, Y8, Y6, Y8
+	VANDPD     Y8, Y9, Y9
+	VMOVUPD    (SI), Y4
+	VMASKMOVPD Y9, Y4, (CX)(DX*8)
+	VANDPD     Y7, Y8, Y8
+	VADDPD     Y8, Y0, Y0
+	VMOVUPD    32(SI), Y8
+	VMASKMOVPD 32(AX)(DX*8), Y8, Y8
+	VMULPD     Y8, Y8, Y8
+	VMOVUPD    32(SI), Y9
+	VMASKMOVPD 32(CX)(DX*8), Y9, Y9
+	VSUBPD     Y9, Y8, Y8
+	VMULPD     Y5, Y8, Y8
+	VADDPD     Y8, Y9, Y9
+	VANDPD     Y2, Y9, Y8
+	VCMPPD     $0x01, Y8, Y6, Y8
+	VANDPD     Y8, Y9, Y9
+	VMOVUPD    32(SI), Y4
+	VMASKMOVPD Y9, Y4, 32(CX)(DX*8)
+	VANDPD     Y7, Y8, Y8
+	VADDPD     Y8, Y1, Y1
+
+l3:
+	VADDPD       Y1, Y0, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+64(FP)
+	RET
+
+// func adamAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·adamAVX2(SB), NOSPLIT, $0-72
+	MOVQ         vectors_base+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         8(AX), AX
+	MOVQ         scalars_base+24(FP), DX
+	VBROADCASTSD (DX), Y5
+	VBROADCASTSD 8(DX), Y6
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y3, Y3, Y3
+	VPCMPEQQ     Y3, Y3, Y2
+	VPSRLQ       $0x01, Y2, Y2
+	MOVQ         from+48(FP), DX
+	MOVQ         to+56(FP), BX
+	LEAQ         -8(BX), BX
+	CMPQ         DX, BX
+	JG           l2
+
+l1:
+	VMOVUPD (AX)(DX*8), Y7
+	VSQRTPD Y7, Y7
+	VADDPD  Y6, Y7, Y7
+	VDIVPD  Y7, Y5, Y7
+	VMOVUPD Y7, (CX)(DX*8)
+	VMOVUPD 32(AX)(DX*8), Y7
+	VSQRTPD Y7, Y7
+	VADDPD  Y6, Y7, Y7
+	VDIVPD  Y7, Y5, Y7
+	VMOVUPD Y7, 32(CX)(DX*8)
+	ADDQ    $0x00000008, DX
+	CMPQ    DX, BX
+	JLE     l1
+
+l2:
+	MOVQ       to+56(FP), BX
+	SUBQ       DX, BX
+	JZ         l3
+	LEAQ       masks<>+64(SB), SI
+	SHLQ       $0x03, BX
+	SUBQ       BX, SI
+	VMOVUPD    (SI), Y7
+	VMASKMOVPD (AX)(DX*8), Y7, Y7
+	VSQRTPD    Y7, Y7
+	VADDPD     Y6, Y7, Y7
+	VDIVPD     Y7, Y5, Y7
+	VMOVUPD    (SI), Y4
+	VMASKMOVPD Y7, Y4, (CX)(DX*8)
+	VMOVUPD    32(SI), Y7
+	VMASKMOVPD 32(AX)(DX*8), Y7, Y7
+	VSQRTPD    Y7, Y7
+	VADDPD     Y6, Y7, Y7
+	VDIVPD     Y7, Y5, Y7
+	VMOVUPD    32(SI), Y4
+	VMASKMOVPD Y7, Y4, 32(CX)(DX*8)
+
+l3:
+	VADDPD       Y1, Y0, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+64(FP)
+	RET
+
+// func coolAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·coolAVX2(SB), NOSPLIT, $0-72
+	MOVQ         vectors_base+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         8(AX), DX
+	MOVQ         16(AX), BX
+	MOVQ         24(AX), SI
+	MOVQ         32(AX), DI
+	MOVQ         40(AX), R8
+	MOVQ         48(AX), AX
+	MOVQ         scalars_base+24(FP), R9
+	VBROADCASTSD (R9), Y5
+	VBROADCASTSD 8(R9), Y6
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y3, Y3, Y3
+	VPCMPEQQ     Y3, Y3, Y2
+	VPSRLQ       $0x01, Y2, Y2
+	MOVQ         from+48(FP), R9
+	MOVQ         to+56(FP), R10
+	LEAQ         -8(R10), R10
+	CMPQ         R9, R10
+	JG           l2
+
+l1:
+	VMOVUPD (SI)(R9*8), Y7
+	VMOVUPD (DI)(R9*8), Y8
+	VMOVUPD (R8)(R9*8), Y9
+	VSUBPD  Y9, Y8, Y8
+	VCMPPD  $0x04, Y3, Y7, Y9
+	VSQRTPD Y7, Y7
+	VMOVUPD (AX)(R9*8), Y10
+	VANDPD  Y2, Y8, Y8
+	VANDPD  Y9, Y8, Y8
+	VMOVUPD (DX)(R9*8), Y11
+	VMAXPD  Y11, Y8, Y8
+	VMOVUPD Y8, (DX)(R9*8)
+	VANDPD  Y2, Y10, Y10
+	VANDPD  Y9, Y10, Y10
+	VMOVUPD (BX)(R9*8), Y12
+	VMAXPD  Y12, Y10, Y10
+	VMOVUPD Y10, (BX)(R9*8)
+	VMULPD  Y10, Y8, Y8
+	VANDPD  Y9, Y8, Y8
+	VADDPD  Y8, Y0, Y0
+	VADDPD  Y6, Y8, Y8
+	VMULPD  Y5, Y8, Y8
+	VMULPD  Y10, Y7, Y7
+	VDIVPD  Y7, Y8, Y8
+	VANDPD  Y9, Y8, Y8
+	VMOVUPD Y8, (CX)(R9*8)
+	VMOVUPD 32(SI)(R9*8), Y7
+	VMOVUPD 32(DI)(R9*8), Y8
+	VMOVUPD 32(R8)(R9*8), Y9
+	VSUBPD  Y9, Y8, Y8
+	VCMPPD  $0x04, Y3, Y7, Y9
+	VSQRTPD Y7, Y7
+	VMOVUPD 32(AX)(R9*8), Y10
+	VANDPD  Y2, Y8, Y8
+	VANDPD  Y9, Y8, Y8
+	VMOVUPD 32(DX)(R9*8), Y11
+	VMAXPD  Y11, Y8, Y8
+	VMOVUPD Y8, 32(DX)(R9*8)
+	VANDPD  Y2, Y10, Y10
+	VANDPD  Y9, Y10, Y10
+	VMOVUPD 32(BX)(R9*8), Y12
+	VMAXPD  Y12, Y10, Y10
+	VMOVUPD Y10, 32(BX)(R9*8)
+	VMULPD  Y10, Y8, Y8
+	VANDPD  Y9, Y8, Y8
+	VADDPD  Y8, Y1, Y1
+	VADDPD  Y6, Y8, Y8
+	VMULPD  Y5, Y8, Y8
+	VMULPD  Y10, Y7, Y7
+	VDIVPD  Y7, Y8, Y8
+	VANDPD  Y9, Y8, Y8
+	VMOVUPD Y8, 32(CX)(R9*8)
+	ADDQ    $0x00000008, R9
+	CMPQ    R9, R10
+	JLE     l1
+
+l2:
+	MOVQ       to+56(FP), R10
+	SUBQ       R9, R10
+	JZ         l3
+	LEAQ       masks<>+64(SB), R11
+	SHLQ       $0x03, R10
+	SUBQ       R10, R11
+	VMOVUPD    (R11), Y7
+	VMASKMOVPD (SI)(R9*8), Y7, Y7
+	VMOVUPD    (R11), Y8
+	VMASKMOVPD (DI)(R9*8), Y8, Y8
+	VMOVUPD    (R11), Y9
+	VMASKMOVPD (R8)(R9*8), Y9, Y9
+	VSUBPD     Y9, Y8, Y8
+	VCMPPD     $0x04, Y3, Y7, Y9
+	VSQRTPD    Y7, Y7
+	VMOVUPD    (R11), Y10
+	VMASKMOVPD (AX)(R9*8), Y10, Y10
+	VANDPD     Y2, Y8, Y8
+	VANDPD     Y9, Y8, Y8
+	VMOVUPD    (R11), Y11
+	VMASKMOVPD (DX)(R9*8), Y11, Y11
+	VMAXPD     Y11, Y8, Y8
+	VMOVUPD    (R11), Y4
+	VMASKMOVPD Y8, Y4, (DX)(R9*8)
+	VANDPD     Y2, Y10, Y10
+	VANDPD     Y9, Y10, Y10
+	VMOVUPD    (R11), Y12
+	VMASKMOVPD (BX)(R9*8), Y12, Y12
+	VMAXPD     Y12, Y10, Y10
+	VMOVUPD    (R11), Y4
+	VMASKMOVPD Y10, Y4, (BX)(R9*8)
+	VMULPD     Y10, Y8, Y8
+	VANDPD     Y9, Y8, Y8
+	VADDPD     Y8, Y0, Y0
+	VADDPD     Y6, Y8, Y8
+	VMULPD     Y5, Y8, Y8
+	VMULPD     Y10, Y7, Y7
+	VDIVPD     Y7, Y8, Y8
+	VANDPD     Y9, Y8, Y8
+	VMOVUPD    (R11), Y4
+	VMASKMOVPD Y8, Y4, (CX)(R9*8)
+	VMOVUPD    32(R11), Y7
+	VMASKMOVPD 32(SI)(R9*8), Y7, Y7
+	VMOVUPD    32(R11), Y8
+	VMASKMOVPD 32(DI)(R9*8), Y8, Y8
+	VMOVUPD    32(R11), Y9
+	VMASKMOVPD 32(R8)(R9*8), Y9, Y9
+	VSUBPD     Y9, Y8, Y8
+	VCMPPD     $0x04, Y3, Y7, Y9
+	VSQRTPD    Y7, Y7
+	VMOVUPD    32(R11), Y10
+	VMASKMOVPD 32(AX)(R9*8), Y10, Y10
+	VANDPD     Y2, Y8, Y8
+	VANDPD     Y9, Y8, Y8
+	VMOVUPD    32(R11), Y11
+	VMASKMOVPD 32(DX)(R9*8), Y11, Y11
+	VMAXPD     Y11, Y8, Y8
+	VMOVUPD    32(R11), Y4
+	VMASKMOVPD Y8, Y4, 32(DX)(R9*8)
+	VANDPD     Y2, Y10, Y10
+	VANDPD     Y9, Y10, Y10
+	VMOVUPD    32(R11), Y12
+	VMASKMOVPD 32(BX)(R9*8), Y12, Y12
+	VMAXPD     Y12, Y10, Y10
+	VMOVUPD    32(R11), Y4
+	VMASKMOVPD Y10, Y4, 32(BX)(R9*8)
+	VMULPD     Y10, Y8, Y8
+	VANDPD     Y9, Y8, Y8
+	VADDPD     Y8, Y1, Y1
+	VADDPD     Y6, Y8, Y8
+	VMULPD     Y5, Y8, Y8
+	VMULPD     Y10, Y7, Y7
+	VDIVPD     Y7, Y8, Y8
+	VANDPD     Y9, Y8, Y8
+	VMOVUPD    32(R11), Y4
+	VMASKMOVPD Y8, Y4, 32(CX)(R9*8)
+
+l3:
+	VADDPD       Y1, Y0, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+64(FP)
+	RET
+
+// func secantAVX2(vectors []*float64, scalars []float64, from int, to int) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·secantAVX2(SB), NOSPLIT, $0-72
+	MOVQ         vectors_base+0(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         8(AX), DX
+	MOVQ         16(AX), BX
+	MOVQ         24(AX), AX
+	MOVQ         scalars_base+24(FP), SI
+	VBROADCASTSD (SI), Y5
+	VBROADCASTSD 8(SI), Y6
+	VBROADCASTSD 16(SI), Y7
+	VBROADCASTSD 24(SI), Y8
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y3, Y3, Y3
+	VPCMPEQQ     Y3, Y3, Y2
+	VPSRLQ       $0x01, Y2, Y2
+	MOVQ         from+48(FP), SI
+	MOVQ         to+56(FP), DI
+	LEAQ         -8(DI), DI
+	CMPQ         SI, DI
+	JG           l2
+
+l1:
+	VMOVUPD (CX)(SI*8), Y9
+	VMOVUPD (BX)(SI*8), Y10
+	VMOVUPD (AX)(SI*8), Y11
+	VMULPD  Y9, Y10, Y10
+	VMULPD  Y5, Y11, Y3
+	VMULPD  Y11, Y3, Y3
+	VADDPD  Y3, Y9, Y3
+	VMULPD  Y6, Y10, Y11
+	VMULPD  Y10, Y11, Y11
+	VSUBPD  Y11, Y3, Y3
+	VMULPD  Y7, Y9, Y9
+	VMAXPD  Y9, Y3, Y3
+	VMOVUPD Y3, (CX)(SI*8)
+	VDIVPD  Y3, Y8, Y3
+	VMOVUPD Y3, (DX)(SI*8)
+	VMOVUPD 32(CX)(SI*8), Y9
+	VMOVUPD 32(BX)(SI*8), Y10
+	VMOVUPD 32(AX)(SI*8), Y11
+	VMULPD  Y9, Y10, Y10
+	VMULPD  Y5, Y11, Y3
+	VMULPD  Y11, Y3, Y3
+	VADDPD  Y3, Y9, Y3
+	VMULPD  Y6, Y10, Y11
+	VMULPD  Y10, Y11, Y11
+	VSUBPD  Y11, Y3, Y3
+	VMULPD  Y7, Y9, Y9
+	VMAXPD  Y9, Y3, Y3
+	VMOVUPD Y3, 32(CX)(SI*8)
+	VDIVPD  Y3, Y8, Y3
+	VMOVUPD Y3, 32(DX)(SI*8)
+	ADDQ    $0x00000008, SI
+	CMPQ    SI, DI
+	JLE     l1
+
+l2:
+	MOVQ       to+56(FP), DI
+	SUBQ       SI, DI
+	JZ         l3
+	LEAQ       masks<>+64(SB), R8
+	SHLQ       $0x03, DI
+	SUBQ       DI, R8
+	VMOVUPD    (R8), Y9
+	VMASKMOVPD (CX)(SI*8), Y9, Y9
+	VMOVUPD    (R8), Y10
+	VMASKMOVPD (BX)(SI*8), Y10, Y10
+	VMOVUPD    (R8), Y11
+	VMASKMOVPD (AX)(SI*8), Y11, Y11
+	VMULPD     Y9, Y10, Y10
+	VMULPD     Y5, Y11, Y3
+	VMULPD     Y11, Y3, Y3
+	VADDPD     Y3, Y9, Y3
+	VMULPD     Y6, Y10, Y11
+	VMULPD     Y10, Y11, Y11
+	VSUBPD     Y11, Y3, Y3
+	VMULPD     Y7, Y9, Y9
+	VMAXPD     Y9, Y3, Y3
+	VMOVUPD    (R8), Y4
+	VMASKMOVPD Y3, Y4, (CX)(SI*8)
+	VDIVPD     Y3, Y8, Y3
+	VMOVUPD    (R8), Y4
+	VMASKMOVPD Y3, Y4, (DX)(SI*8)
+	VMOVUPD    32(R8), Y9
+	VMASKMOVPD 32(CX)(SI*8), Y9, Y9
+	VMOVUPD    32(R8), Y10
+	VMASKMOVPD 32(BX)(SI*8), Y10, Y10
+	VMOVUPD    32(R8), Y11
+	VMASKMOVPD 32(AX)(SI*8), Y11, Y11
+	VMULPD     Y9, Y10, Y10
+	VMULPD     Y5, Y11, Y3
+	VMULPD     Y11, Y3, Y3
+	VADDPD     Y3, Y9, Y3
+	VMULPD     Y6, Y10, Y11
+	VMULPD     Y10, Y11, Y11
+	VSUBPD     Y11, Y3, Y3
+	VMULPD     Y7, Y9, Y9
+	VMAXPD     Y9, Y3, Y3
+	VMOVUPD    32(R8), Y4
+	VMASKMOVPD Y3, Y4, 32(CX)(SI*8)
+	VDIVPD     Y3, Y8, Y3
+	VMOVUPD    32(R8), Y4
+	VMASKMOVPD Y3, Y4, 32(DX)(SI*8)
+
+l3:
+	VADDPD       Y1, Y0, Y0
+	VHADDPD      Y0, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X4
+	VADDSD       X4, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+64(FP)
+	RET
+
 // func dots1AVX2(sums *float64, rows []*float64, cols **float64, from int, to int)
 // Requires: AVX, FMA3
 TEXT ·dots1AVX2(SB), NOSPLIT, $0-56

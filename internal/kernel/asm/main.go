@@ -26,6 +26,9 @@ func main() {
 		s.axpy()
 		s.combine()
 		s.accumulate()
+		if s.parts == 2 {
+			s.formulas()
+		}
 		for cols := 1; cols <= s.maxCols; cols++ {
 			s.dots(cols)
 		}

@@ -19,12 +19,17 @@ func (s *isa) dot() {
 			VFMADD231PD(s.source(b, i, k, masked, t[1]), t[0], sum)
 		}
 	})
+	s.returnTotal(sums, t[0])
+}
+
+// returnTotal ends a routine with the total of some lines.
+func (s *isa) returnTotal(sums []vec, high vec) {
 	for half := len(sums) / 2; half > 0; half /= 2 {
 		for k := range half {
 			VADDPD(sums[k+half], sums[k], sums[k])
 		}
 	}
-	low, high := sums[0], t[0]
+	low := sums[0]
 	if s.parts == 1 {
 		VEXTRACTF64X4(U8(1), low, high.AsY())
 		VADDPD(high.AsY(), low.AsY(), low.AsY())

@@ -3,7 +3,7 @@
 // at a time, so that a chain of them reads the same memory again and again;
 // the benchmarks measure the difference.
 //
-// Every result has the same bits in AVX-512, in AVX2 and in portable Go (other
+// Every result has the same bits in AVX-512, AVX2, NEON and portable Go (other
 // processors, or -tags purego), for any alignment and any number of threads:
 // all use fused multiply-adds, eight lanes, and blocks fixed by the length
 // alone. The price is that a processor with no fused multiply-add emulates it,

@@ -48,10 +48,15 @@ func dotPortable(a, b []float64) float64 {
 			wide[k] = math.FMA(a[k], v, wide[k])
 		}
 	}
-	sum := (*line)(wide[:])
+	return (*tile)(unsafe.Pointer(&wide)).finishDot(a, b)
+}
+
+// finishDot adds the last terms of a product to the first of its four lines, and returns the total.
+func (t *tile) finishDot(a, b []float64) float64 {
+	sum := &t[0]
 	sum.addProducts(a, b)
 	for k := range sum {
-		sum[k] = (wide[k] + wide[k+2*lanes]) + (wide[k+lanes] + wide[k+3*lanes])
+		sum[k] = (t[0][k] + t[2][k]) + (t[1][k] + t[3][k])
 	}
 	return sum.total()
 }
@@ -116,8 +121,7 @@ func dotsPortable(sums *float64, rows []*float64, cols **float64, from, to int) 
 // their mirror images contribute to M·x. The vectors have length stride; the
 // forms that take two find the second x and y right after the first.
 func sweepPortable(m, a, b, x, y *float64, stride, from, to int) {
-	tiles := unsafe.Slice((*tile)(unsafe.Pointer(m)), (panelStart(to)-panelStart(from))/(tileRows*lanes))
-	xs, ys := window(x, 0, stride), window(y, 0, stride)
+	tiles, xs, ys := panels(m, from, to), window(x, 0, stride), window(y, 0, stride)
 	for top := from; top < to; top += tileRows {
 		var sums tile
 		for j := 0; j <= top; j, tiles = j+lanes, tiles[1:] {
@@ -125,22 +129,37 @@ func sweepPortable(m, a, b, x, y *float64, stride, from, to int) {
 			if a != nil {
 				t.update(window(a, 0, stride), window(b, 0, stride), top, j, diagonal)
 			}
-			for k, xj := range (*line)(xs[j:]) {
-				sums[0][k], sums[1][k] = math.FMA(t[0][k], xj, sums[0][k]), math.FMA(t[1][k], xj, sums[1][k])
-				sums[2][k], sums[3][k] = math.FMA(t[2][k], xj, sums[2][k]), math.FMA(t[3][k], xj, sums[3][k])
-			}
+			sums.addProducts(t, (*line)(xs[j:]))
 			if !diagonal {
 				t.addRows((*line)(ys[j:]), (*[tileRows]float64)(xs[top:]))
 			}
 		}
-		for r := range sums {
-			ys[top+r] += sums[r].total()
-		}
+		sums.addTotals(ys[top:])
 	}
 }
 
 // tile is a line from each row of a panel.
 type tile [tileRows]line
+
+// panels returns the tiles of the rows [from, to), which begin at m.
+func panels(m *float64, from, to int) []tile {
+	return unsafe.Slice((*tile)(unsafe.Pointer(m)), (panelStart(to)-panelStart(from))/(tileRows*lanes))
+}
+
+// addProducts adds each line of m times x to its line of t.
+func (t *tile) addProducts(m *tile, x *line) {
+	for k, v := range x {
+		t[0][k], t[1][k] = math.FMA(m[0][k], v, t[0][k]), math.FMA(m[1][k], v, t[1][k])
+		t[2][k], t[3][k] = math.FMA(m[2][k], v, t[2][k]), math.FMA(m[3][k], v, t[3][k])
+	}
+}
+
+// addTotals adds the total of each line to an entry of y.
+func (t *tile) addTotals(y []float64) {
+	for r := range t {
+		y[r] += t[r].total()
+	}
+}
 
 // addRows adds Σ x[r]·t[r] to y.
 func (t *tile) addRows(y *line, x *[tileRows]float64) {

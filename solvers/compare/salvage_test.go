@@ -111,7 +111,7 @@ func TestTwoWritersWithoutLocksAreWarnedAndSpoilNothing(t *testing.T) {
 		assert.NoError(t, err)
 	}()
 	<-started
-	rows := run(t, grid, compare.Options{Dir: dir, Warn: warn, Progress: func(done, _ int) {
+	rows := run(t, grid, compare.Options{Dir: dir, Warn: warn, Workers: 1, Progress: func(done, _ int) {
 		if done == 6 {
 			close(resume)
 			<-ended

@@ -17,7 +17,7 @@ import (
 // variantBase is the method that part flags change when none is named.
 const variantBase = "inexact-lmbm"
 
-// partFlags has one flag for each field of a recipe, and --set.
+// partFlags has one flag for each part or number of a recipe, and --set.
 type partFlags struct {
 	fields []member
 	values []*string
@@ -25,7 +25,7 @@ type partFlags struct {
 }
 
 func (p *partFlags) register(flags *pflag.FlagSet) {
-	p.fields = membersOf(reflect.ValueOf(solvers.Recipe{}))
+	p.fields = slices.DeleteFunc(membersOf(reflect.ValueOf(solvers.Recipe{})), func(m member) bool { return m.value.Kind() == reflect.Bool })
 	for _, field := range p.fields {
 		usage := fmt.Sprintf("the method's %s, as `PART`[:KEY=VALUE,...]", field.name)
 		if field.value.CanInt() {

@@ -83,11 +83,59 @@ func medianMicroseconds(times []time.Duration) float64 {
 	return times[len(times)/2].Seconds() * 1e6
 }
 
-// BenchmarkOwnTime holds InexactLMBM to its target, a ratio of at most 0.5.
+// BenchmarkOwnTime sets InexactLMBM and Auto against the baseline.
 func BenchmarkOwnTime(b *testing.B) {
-	for _, n := range []int{1e3, 1e5, 1e6} {
-		b.Run(fmt.Sprint("n=", n), func(b *testing.B) { againstBaseline(b, solvers.InexactLMBM{}, n, 300) })
+	for _, method := range []solvers.Method{solvers.InexactLMBM{}, solvers.Auto{}} {
+		for _, n := range []int{1e3, 1e5, 1e6} {
+			b.Run(fmt.Sprintf("%T/n=%d", method, n), func(b *testing.B) { againstBaseline(b, method, n, 300) })
+		}
 	}
+}
+
+// BenchmarkTimeToAccuracy runs each problem of the large set until its error is 1e-3, for
+// 10,000 evaluations at most. Times include the oracle. The median and the total count a
+// run that fails at its full length.
+func BenchmarkTimeToAccuracy(b *testing.B) {
+	set, err := problems.Set("large")
+	require.NoError(b, err)
+	for _, method := range []solvers.Method{solvers.Auto{}, solvers.Adam{}} {
+		b.Run(fmt.Sprintf("%T", method), func(b *testing.B) {
+			var times []time.Duration
+			var total time.Duration
+			solved := 0.0
+			for b.Loop() {
+				times, total, solved = nil, 0, 0
+				for _, p := range set {
+					elapsed, reached := timeToAccuracy(b, method, p)
+					if times, total = append(times, elapsed), total+elapsed; reached {
+						solved++
+					}
+				}
+			}
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(solved, "solved")
+			b.ReportMetric(medianMicroseconds(times)/1e3, "median-ms")
+			b.ReportMetric(total.Seconds(), "total-s")
+		})
+	}
+}
+
+func timeToAccuracy(b *testing.B, method solvers.Method, p problems.Problem) (elapsed time.Duration, reached bool) {
+	ctx, cancel := context.WithCancel(b.Context())
+	defer cancel()
+	watched := bundle.Func(func(x, g []float64) float64 {
+		f, _ := p.Oracle.Evaluate(context.Background(), x, g) // it cannot fail
+		if p.RelativeError(f) <= 1e-3 {
+			cancel()
+		}
+		return f
+	})
+	start := time.Now()
+	_, err := solvers.Minimize(ctx, watched, p.Start, method, solvers.Settings{MaxEvaluations: 10_000})
+	if elapsed, reached = time.Since(start), ctx.Err() != nil; !reached {
+		require.NoError(b, err)
+	}
+	return elapsed, reached
 }
 
 // BenchmarkFixedMemory is the setting in which to compare with the Fortran LMBM:

@@ -42,6 +42,7 @@ type Gate struct {
 	// The lowest point with a usable subgradient, or else the start, as the oracle saw it.
 	best, bestSubgradient []float64
 	lowest                float64
+	loan                  loan
 	// singular is the lowest point of all, if its subgradient is not finite.
 	singular *Point
 
@@ -170,7 +171,7 @@ func (g *Gate) remember(x []float64, f float64, subgradient []float64, usable bo
 			g.bestSubgradient = kernel.NewVector(len(x))
 		}
 		g.lowest = f
-		g.copyLatest(g.best, g.bestSubgradient, x, subgradient)
+		g.setLowest(x, subgradient)
 		if g.singular != nil && f <= g.singular.F {
 			g.singular = nil
 		}

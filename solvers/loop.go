@@ -9,6 +9,7 @@ import (
 // iterate is the one loop: Algorithm 1 of the paper, with every choice left to
 // a part. It ends with the reason as its error, a halt where that is a status.
 func (l *loop) iterate() error {
+	defer l.gate.keepLowest()
 	for {
 		// Steps 2 and 3: the direction d = −Dξ̃.
 		if err := l.findDirection(); err != nil {

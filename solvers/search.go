@@ -61,6 +61,7 @@ func (l *loop) evaluateAlong(t float64) error {
 	}
 	end := halt{Stalled}
 	for retreat := 1; retreat <= maxRetreats; retreat++ {
+		l.recallTrial()
 		l.pass.Combine(l.point, []float64{1, t}, l.X, l.Direction)
 		if l.bounds != nil {
 			l.pass.Run()
@@ -79,7 +80,7 @@ func (l *loop) evaluateAlong(t float64) error {
 			break
 		}
 		l.gate.allowCoarse(l.ceiling.over(l.F), t*l.PredictedDescent)
-		f, err := l.evaluate(l.point, l.Element.Subgradient)
+		f, err := l.evaluateTrial()
 		if err == nil {
 			err = l.describeTrial(t, f, length)
 		}

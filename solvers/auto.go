@@ -14,7 +14,7 @@ import (
 //     and memory allow, and else with the limited memory one until it creeps ([Creep]).
 //  3. Seek a proof ([Certify]) whenever a descent has settled. A proof ends the run.
 //  4. If dense, descend again from a far larger D. If not, take [Cooling] steps, and
-//     descend with the metric.DiagonalLBFGS of the units that they have learned.
+//     descend with metric.DiagonalLBFGS; where cooling gains little, with a wide [ProximalBundle].
 //  5. Repeat while f falls. After a round without gain, restart once from a perturbed point.
 //  6. Under noise, declared or found by evaluating again, finish by [Averaging].
 //
@@ -38,7 +38,7 @@ type AutoDevices struct {
 	Scale          bool // measuring the problem; without it, x and f are taken to be of order one
 	Dense          bool // the dense metric
 	Extrapolation  bool // lengthening steps
-	Wide           bool // the descent from a far larger D
+	Wide           bool // the descents from a far larger D
 	Restarts       bool // every round after the first
 	Slack          bool // allowing for noise in the descent test
 	NoiseDetection bool // looking for noise that was not declared

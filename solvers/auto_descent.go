@@ -17,10 +17,13 @@ const (
 	// starts with one that is too large by half the digits of a float64.
 	wideSize, wideGamma = 1e8, 1e-12
 
+	proximalSize, proximalGamma, proximalElements = 1e6, 1e-8, 30
+	proximalWindow                                = 1000 // iterations without a new low
+
 	// The dense metric converges in about denseNeeds·n evaluations if D starts at the
 	// right size. Beyond denseAllowed·n it is taken to be waiting for D to grow.
 	denseNeeds, denseAllowed = 10, 20
-	denseLongest             = 3000 // evaluations before the wide descent, at most
+	longestDescent           = 3000 // evaluations before another kind of descent gets its turn
 	alwaysDense              = 100  // the n up to which the budget does not matter
 
 	// The learned diagonal starts too large, or after cooling at about its last steps.
@@ -33,12 +36,13 @@ const (
 
 // descent is one of Auto's stages in the bundle loop.
 type descent struct {
-	name    string
-	metric  metric.Metric
-	gamma   float64
-	units   units
-	plateau Plateau
-	cut     []StopRule // what may end it before it settles
+	name     string
+	metric   metric.Metric
+	gamma    float64
+	units    units
+	elements int // if positive, of a proximal bundle
+	plateau  Plateau
+	cut      []StopRule // what may end it before it settles
 }
 
 // choosesDense reports whether the dense metric is affordable, and notes why.
@@ -73,7 +77,7 @@ func (a *autoRun) limited(name string) descent {
 func (a *autoRun) descendDense() error {
 	d, n := a.dense("dense descent", 1, usualGamma), len(a.origin)
 	if !a.Without.Wide {
-		d.cut = []StopRule{Allowance{Evaluations: min(denseAllowed*n+200, denseLongest)}}
+		d.cut = []StopRule{Allowance{Evaluations: min(denseAllowed*n+200, longestDescent)}}
 	}
 	return a.descend(d)
 }
@@ -88,7 +92,7 @@ func (a *autoRun) descendWide() error {
 // descendLimited gives way to cooling as soon as it creeps, for as long as cooling pays.
 func (a *autoRun) descendLimited() error {
 	d := a.limited("limited memory descent")
-	if !a.cooling.dropped && !a.Without.Cooling {
+	if d.cut = []StopRule{Allowance{Evaluations: longestDescent}}; !a.cooling.dropped && !a.Without.Cooling {
 		// Gains this small beside the variation are finer than what cooling first reaches.
 		creep := Creep{Least: max(a.gap(), gapShare*a.settings.Tolerance*a.scale.Variation)}
 		if a.cooling.runs > 0 {
@@ -112,6 +116,19 @@ func (a *autoRun) descendDiagonal() error {
 	}
 	d.metric = metric.DiagonalLBFGS{Scale: size * a.scale.inverseCurvature()}
 	return a.descend(d)
+}
+
+// descendProximal stands in for the wide descent where cooling is of no use. Unlike a
+// limited memory metric, the full bundle lets a step that is too long cross kinks.
+func (a *autoRun) descendProximal() error {
+	if a.Without.Wide || !a.cooling.dropped {
+		return nil
+	}
+	return a.descend(descent{
+		name: "wide proximal descent", metric: metric.Proximal{Weight: 1 / (proximalSize * a.scale.inverseCurvature())},
+		gamma: proximalGamma, units: a.units, elements: max(min(proximalElements, int(a.MaxBytes/8)/len(a.origin)), leastCuts),
+		plateau: Plateau{Window: proximalWindow}, cut: []StopRule{Allowance{Evaluations: longestDescent}},
+	})
 }
 
 // descend runs a descent from the best point, and keeps its end if that is better.
@@ -169,6 +186,9 @@ func (a *autoRun) recipe(d descent) Recipe {
 	}
 	for _, rule := range d.cut {
 		recipe.Stop = append(recipe.Stop, cutShort{rule, &a.settled})
+	}
+	if d.elements > 0 {
+		return ProximalBundle{Locality: bundle.Classic{Gamma: guess.Gamma}, Metric: d.metric, Stop: recipe.Stop, Elements: d.elements}.Recipe()
 	}
 	if a.Without.Extrapolation {
 		recipe.Direction, recipe.Step = direction.Plain{MaxLength: a.scale.Length}, steprule.Single{Guess: guess, Test: test}

@@ -84,3 +84,10 @@ func TestASlopeThatIsOnlyRoundingSendsNoVariableAway(t *testing.T) {
 		assert.Less(t, errorOn(t, p, method, 1000), 1e-3, "%T", method)
 	}
 }
+
+func TestAutoTurnsToAProximalDescentWhereCoolingFails(t *testing.T) {
+	t.Parallel()
+	p := problem(t, "ferrier4", 1200)
+	assert.Less(t, errorOn(t, p, nil, 6000), 1e-2)
+	assert.Greater(t, errorOn(t, p, solvers.Auto{Without: solvers.AutoDevices{Wide: true}}, 6000), 1.0)
+}

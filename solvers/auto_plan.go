@@ -26,7 +26,7 @@ func (a *autoRun) solve() error {
 	later := first
 	if a.isDense = a.choosesDense(); !a.isDense {
 		first = []func() error{a.descendLimited, a.certify}
-		later = []func() error{a.cool, a.descendDiagonal, a.certify, a.descendLimited, a.certify}
+		later = []func() error{a.cool, a.descendProximal, a.descendDiagonal, a.certify, a.descendLimited, a.certify}
 	}
 	for round, fruitless := first, 0; fruitless < 2 && !a.swamped; round = later {
 		before := a.level

@@ -60,7 +60,8 @@ func NewStore(run Run, rule Locality, capacity int, whole bool) *Store {
 }
 
 // Elements returns the stored elements, the centre's among them. Each keeps its
-// index until it is replaced.
+// index until it is replaced. Unless the store is whole, the locality rule's view
+// of them may be stale; see [Element].
 func (s *Store) Elements() []*Element { return s.elements }
 
 // Centre returns the element (ξ_m, 0) of the centre.

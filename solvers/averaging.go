@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
 // Averaging is the stochastic subgradient method with averaged iterates (Polyak and
@@ -145,6 +147,8 @@ type averagingState struct {
 	from, sum              []float64 // sum is of weight·(x − from)
 	weight                 float64
 	first, values, squares float64 // the sums are of f − first
+
+	pass kernel.Pass
 }
 
 func (a *averagingState) begin(steps int, from []float64) {
@@ -159,9 +163,10 @@ func (a *averagingState) step(d []float64, p *Point) (mean []float64, newest flo
 		a.first = p.F
 	} else {
 		w := min(1, t/burnIn)
-		for i, x := range p.X {
-			a.sum[i] += w * (x - a.from[i])
-		}
+		a.pass.Combine(d, []float64{1, -1}, p.X, a.from) // d is free until the step
+		a.pass.Combine(d, []float64{w}, d)
+		a.pass.Combine(a.sum, []float64{1, 1}, a.sum, d)
+		a.pass.Run()
 		a.weight, a.values, a.squares = a.weight+w, a.values+p.F-a.first, a.squares+(p.F-a.first)*(p.F-a.first)
 	}
 	if a.count == a.steps {
@@ -171,7 +176,8 @@ func (a *averagingState) step(d []float64, p *Point) (mean []float64, newest flo
 	limit := longest * float64(len(d))
 	size := a.covariance.add(d, p.Subgradient, limit)
 	a.factor = a.rate * min(1, limit/size)
-	floats.Scale(-a.factor, d)
+	a.pass.Combine(d, []float64{-a.factor}, d)
+	a.pass.Run()
 	return p.Subgradient, 1
 }
 

@@ -60,6 +60,7 @@ func medianPositive(v []float64) float64 {
 // positiveSample returns the positive entries in order, or a few thousand from all over v.
 func positiveSample(v []float64) (sorted []float64) {
 	const enough, golden = 4096, math.Phi - 1
+	sorted = make([]float64, 0, len(v))
 	for _, x := range v {
 		if x > 0 {
 			sorted = append(sorted, x)

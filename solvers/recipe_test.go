@@ -77,7 +77,15 @@ func TestResultsDoNotDependOnThreads(t *testing.T) {
 	for _, c := range []struct {
 		method solvers.Method
 		n      int
-	}{{solvers.InexactLMBM{}, 70_001}, {solvers.InexactProximal{}, 70_001}, {solvers.Auto{}, 70_001}, {solvers.BFGS{}, 1201}} {
+	}{
+		{solvers.InexactLMBM{}, 70_001},
+		{solvers.InexactLMBM{Metric: metric.DiagonalLBFGS{}}, 70_001},
+		{solvers.InexactProximal{}, 70_001},
+		{solvers.Auto{}, 70_001},
+		{solvers.Cooling{}, 70_001},
+		{solvers.Averaging{}, 70_001},
+		{solvers.BFGS{}, 1201},
+	} {
 		t.Run(fmt.Sprintf("%T", c.method), func(t *testing.T) {
 			p := mifflin(t, c.n)
 			var results [2]solvers.Result

@@ -58,6 +58,7 @@ type Line struct {
 	NullSteps        int     // null steps since the latest serious step or restart
 
 	// Elements are the stored elements, with Error, Distance and Derivative set.
+	// Their Slope, SlopeNorm, Tilt and Locality may be stale.
 	Elements []*bundle.Element
 
 	// Try evaluates at x + t·d, t > 0. It shortens t where the length cap or a

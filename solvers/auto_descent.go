@@ -25,6 +25,9 @@ const (
 	denseNeeds, denseAllowed = 10, 20
 	longestDescent           = 3000 // evaluations before another kind of descent gets its turn
 	alwaysDense              = 100  // the n up to which the budget does not matter
+	// Each variable that reaches a bound costs the dense metric a pass over D. Beyond this
+	// n, a limited memory descent goes first and brings most of them there.
+	denseFirstInBox = 300
 
 	// The learned diagonal starts too large, or after cooling at about its last steps.
 	coldDiagonal, warmDiagonal = 100, 1e-2

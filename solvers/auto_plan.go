@@ -27,6 +27,8 @@ func (a *autoRun) solve() error {
 	if a.isDense = a.choosesDense(); !a.isDense {
 		first = []func() error{a.descendLimited, a.certify}
 		later = []func() error{a.cool, a.descendProximal, a.descendDiagonal, a.certify, a.descendLimited, a.certify}
+	} else if a.gate.box != nil && len(a.origin) > denseFirstInBox {
+		first = append([]func() error{a.descendLimited, a.certify}, first...)
 	}
 	for round, fruitless := first, 0; fruitless < 2 && !a.swamped; round = later {
 		before := a.level

@@ -157,5 +157,15 @@ func (b *box) inward(i int, x, step float64) float64 {
 	return max(-math.Abs(step), down)
 }
 
+// dropIdle zeroes the slopes that could not change f visibly across the whole box. They
+// are what rounding has left of a sum, as over a centred column, and say nothing of units.
+func (b *box) dropIdle(slopes []float64, f float64) {
+	for i := 0; b != nil && i < len(slopes); i++ {
+		if slopes[i]*(b.upper[i]-b.lower[i]) < trustedF*math.Abs(f) {
+			slopes[i] = 0
+		}
+	}
+}
+
 // finite reports whether every variable is bounded on both sides.
 func (b *box) finite() bool { return b != nil && ieee.AllFinite(b.lower) && ieee.AllFinite(b.upper) }

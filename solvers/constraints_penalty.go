@@ -21,7 +21,10 @@ type penalty struct {
 	origin      sample    // the start of the run
 	// best is the feasible sample with the least φ, which a violation within the
 	// tolerance does not lower. Until there is one, it is the least violating.
-	best   sample
+	best sample
+	// sound is the lowest sample with no constraint unmet. It outlasts a spell of weights
+	// too small to keep best from exploiting the tolerance.
+	sound  sample
 	nearby nearby
 }
 
@@ -48,6 +51,9 @@ func (p *penalty) evaluate(x []float64) error {
 	if !p.best.exists() || p.better(s, &p.best) {
 		p.best.set(s)
 	}
+	if (!p.sound.exists() || s.F < p.sound.F) && p.feasible(s) && len(p.unmet(s, p.negligible())) == 0 {
+		p.sound.set(s)
+	}
 	p.nearby.offer(p, s)
 	if p.feasible(s) && p.gate.onTarget(s.F) {
 		p.best.set(s)
@@ -63,6 +69,20 @@ func (p *penalty) better(s, than *sample) bool {
 		return p.feasible(s) && p.merit(s) < p.merit(than)
 	}
 	return p.violation(s) < p.violation(than)
+}
+
+// trusted returns the best sample, unless its violation could explain its lead over the sound one.
+func (p *penalty) trusted() *sample {
+	if best := &p.best; p.sound.exists() && len(p.unmet(best, p.negligible())) > 0 && p.sound.F <= best.F+heavyWeight*heavyWeight*p.charge(best.c) {
+		return &p.sound
+	}
+	return &p.best
+}
+
+// negligible is a difference of values well below what the run is to resolve.
+func (p *penalty) negligible() float64 {
+	size := math.Abs(p.best.F) + math.Abs(p.best.F-p.origin.F)
+	return p.gate.audit.tolerance/100*min(1, size) + 4*rounding(p.best.F)
 }
 
 // merit returns φ.

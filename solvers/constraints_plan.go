@@ -120,12 +120,6 @@ func (r *constrainedRun) begin(x0 []float64) error {
 	return unlessNonFinite(err)
 }
 
-// negligible is a difference of values well below what the run is to resolve.
-func (r *constrainedRun) negligible() float64 {
-	size := math.Abs(r.best.F) + math.Abs(r.best.F-r.origin.F)
-	return r.settings.Tolerance/100*min(1, size) + 4*rounding(r.best.F)
-}
-
 // repair follows a round that left constraints unmet. It steps onto them, raises
 // their weights unless that step lowered φ, and chooses where to go on. It reports
 // whether the run is done, and then corrects the result.
@@ -248,8 +242,10 @@ func (r *constrainedRun) answer(result *Result) *sample {
 		return &sample{Point: Point{X: r.gate.best, F: r.gate.lowest}, c: []float64{math.NaN()}}
 	case result.Status == Unbounded && r.gate.failure == nil:
 		return &r.end
-	case !r.end.exists() || !r.feasible(&r.end) || result.Status == TargetReached:
+	case result.Status == TargetReached:
 		return &r.best
+	case !r.end.exists() || !r.feasible(&r.end):
+		return r.trusted()
 	}
 	// Under noise the best sample is only the luckiest, unless the method's is far worse.
 	behind := r.merit(&r.end) - r.merit(&r.best)
@@ -262,5 +258,5 @@ func (r *constrainedRun) answer(result *Result) *sample {
 		}
 		result.Status, result.Reason = Stalled, lowerPointReason
 	}
-	return &r.best
+	return r.trusted()
 }

@@ -20,6 +20,7 @@ const (
 // It takes at most a fifth of the budget.
 func ProbeUnits(gate *Gate, p *Point, valueNoise float64) ([]float64, Scale, error) {
 	r, slopes, guess := newRay(gate, p, valueNoise), magnitudes(p.Subgradient), 1.0
+	gate.box.dropIdle(slopes, p.F)
 	for round := 1; unevenness(slopes) > evenSpread; round++ {
 		u := unitsFor(slopes)
 		r.beyond = nil

@@ -3,115 +3,92 @@ package metric
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
-// diagonalBox is what [DiagonalLBFGS] needs for [Boxed]. With H = diag(1/b) it takes D in
-// the compact form H + W·M·Wᵀ, where W = [S, H·U] (Byrd, Nocedal and Schnabel 1994). A
-// held variable whose row of W is zero is solved for by itself. The others are coupled,
-// and their block of D goes to a [lowRank], scaled so that its diagonal part is I.
+// diagonalBox is what [DiagonalLBFGS] needs for [Boxed]. With H = diag(1/b), D has the
+// compact form H + W·M·Wᵀ, where W = [S, H·U] (Byrd, Nocedal and Schnabel 1994). In
+// variables scaled by T = √(H + shift·I), its diagonal part is I, and it is a [lowRank].
 type diagonalBox struct {
-	pairs   int       // stored in all, as of the next two fields
-	touched []int     // for each variable, the number of the last pair that is not zero there
-	uhu     []float64 // UᵀHU
+	lowRank
+	pairs, count int // stored in all and in use, as of the form
+	shift        float64
+	version      uint64
 
-	given, scratch []float64 // given is d at the held variables
-	z, c           []float64 // Wᵀp and M·Wᵀp
-
-	coupled, all []int // all counts from 0
-	block        lowRank
-	roots, d, p  []float64 // √(H + shift·I) at the coupled variables, and their scaled d and p
-	columns      [][]float64
+	roots, inverses, ofU []float64   // T, T⁻¹ and H/T
+	vectors              [][]float64 // memory for the columns of T⁻¹W
+	uhu                  []float64   // UᵀHU
+	d, p                 []float64   // scaled
 }
 
-// Complete implements [Boxed], in about the time of one product with D.
+// Complete implements [Boxed].
 func (m *diagonalLBFGSState) Complete(d, p []float64, held []int, shift float64) {
-	b, k, h := m.followPairs(), m.count, m.diagonal
-	b.coupled = b.coupled[:0]
-	for at, i := range held {
-		if b.given[at], p[i] = d[i], -d[i]/(h[i]+shift); k > 0 && b.touched[i] > m.stored-k {
-			b.coupled, p[i] = append(b.coupled, i), 0
+	b := m.compact(shift)
+	m.pass.Multiply(b.d, d, b.inverses)
+	m.pass.Multiply(b.p, p, b.roots)
+	m.pass.Run()
+	b.complete(b.d, b.p, held)
+	kernel.EachOf(held, func(_ int, held []int) {
+		for _, i := range held {
+			p[i], b.p[i] = b.p[i]*b.inverses[i], d[i]
 		}
-	}
-	b.z, b.c = resize(b.z, 2*k), resize(b.c, 2*k)
-	multiply(b.scratch, h, p)
-	m.pass.Dots(b.z[:k], m.s[:k], p)
-	m.pass.Dots(b.z[k:], m.u[:k], b.scratch)
+	})
+	m.pass.Multiply(d, b.d, b.roots)
 	m.pass.Run()
-	if m.timesMiddle(b.c, b.z); len(b.coupled) > 0 {
-		m.solveCoupled(d, p, shift)
-	}
-
-	copy(m.b, b.c[k:])
-	m.combine(b.scratch, m.u[:k], p)
-	m.pass.Run()
-	multiply(b.scratch, h, b.scratch)
-	m.rows = append(append(m.rows[:0], m.s[:k]...), b.scratch)
-	if b.c = append(b.c[:k], 1); shift != 0 {
-		m.rows, b.c = append(m.rows, p), append(b.c, shift)
-	}
-	floats.Scale(-1, b.c)
-	m.pass.Combine(d, b.c, m.rows...)
-	m.pass.Run()
-	kernel.EachOf(held, func(first int, held []int) {
-		for at, i := range held {
-			d[i] = b.given[first+at]
+	kernel.EachOf(held, func(_ int, held []int) {
+		for _, i := range held {
+			d[i] = b.p[i] // exactly as given
 		}
 	})
 }
 
-func multiply(dst, a, b []float64) {
-	kernel.Each(len(dst), func(from, to int) { floats.MulTo(dst[from:to], a[from:to], b[from:to]) })
-}
-
-// followPairs takes in the pairs stored since the last call.
-func (m *diagonalLBFGSState) followPairs() *diagonalBox {
+// compact brings the scaled form up to date.
+func (m *diagonalLBFGSState) compact(shift float64) *diagonalBox {
 	if m.box == nil {
-		m.box = &diagonalBox{touched: make([]int, m.run.Dim), given: m.run.NewVector(), scratch: m.run.NewVector()}
-		m.box.block = lowRank{theta: 1, middle: m.timesMiddle}
+		vector := m.run.NewVector
+		m.box = &diagonalBox{count: -1, roots: vector(), inverses: vector(), ofU: vector(), d: vector(), p: vector()}
+		m.box.theta, m.box.middle = 1, m.timesMiddle
 	}
 	b, k := m.box, m.count
-	if b.pairs == m.stored {
+	if b.pairs == m.stored && b.count == k && b.shift == shift {
 		return b
 	}
-	for j := min(m.stored-b.pairs, k) - 1; j >= 0; j-- {
-		kernel.Each(len(b.touched), func(from, to int) {
-			u, touched, number := m.u[j][from:to], b.touched[from:to], m.stored-j
-			for i, s := range m.s[j][from:to] {
-				last := touched[i]
-				if (math.Float64bits(s)|math.Float64bits(u[i]))<<1 != 0 {
-					last = number
-				}
-				touched[i] = last
-			}
-		})
-	}
-	b.pairs, b.uhu = m.stored, resize(b.uhu, k*k)
-	m.weighPairs(b.uhu)
-	return b
-}
-
-// weighPairs sets dst = UᵀHU, from pieces short enough to stay in cache.
-func (m *diagonalLBFGSState) weighPairs(dst []float64) {
-	const piece = 1024
-	k, n := m.count, m.run.Dim
-	plain, weighted, sums := make([][]float64, k), make([][]float64, k), make([]float64, k*k)
-	m.box.d = resize(m.box.d, k*min(piece, n))
-	clear(dst)
-	for from := 0; from < n; from += piece {
-		length := min(piece, n-from)
-		for j, u := range m.u[:k] {
-			plain[j] = u[from:][:length]
-			weighted[j] = floats.MulTo(m.box.d[j*length:][:length], plain[j], m.diagonal[from:][:length])
+	b.pairs, b.count, b.shift, b.version, b.uhu = m.stored, k, shift, b.version+1, resize(b.uhu, k*k)
+	kernel.Each(len(b.roots), func(from, to int) {
+		for i := from; i < to; i++ {
+			root := math.Sqrt(m.diagonal[i] + shift)
+			b.roots[i], b.inverses[i] = root, 1/root
 		}
-		m.pass.Dots(sums, plain, weighted...)
-		m.pass.Run()
-		floats.Add(dst, sums)
+	})
+	m.pass.Multiply(b.ofU, m.diagonal, b.inverses)
+	for len(b.vectors) < 2*k {
+		b.vectors = append(b.vectors, m.run.NewVector())
 	}
+	b.columns, b.stored = b.vectors[:2*k], b.vectors[:2*k]
+	for j := range k {
+		m.pass.Multiply(b.columns[j], m.s[j], b.inverses)
+		m.pass.Multiply(b.columns[k+j], m.u[j], b.ofU)
+		if shift != 0 {
+			m.pass.Multiply(b.d, m.u[j], m.diagonal)
+			m.pass.Dots(b.uhu[j*k:][:k], m.u[:k], b.d)
+		}
+	}
+	if shift == 0 {
+		m.pass.Dots(b.uhu, b.columns[k:], b.columns[k:]...)
+	}
+	b.lengths, b.places, b.ids = resize(b.lengths, 2*k), b.places[:0], b.ids[:0]
+	for j, column := range b.columns {
+		m.pass.Dot(&b.lengths[j], column, column)
+		b.places, b.ids = append(b.places, j), append(b.ids, b.version)
+	}
+	m.pass.Run()
+	for j, square := range b.lengths {
+		b.lengths[j] = cmp.Or(math.Sqrt(square), 1)
+	}
+	return b
 }
 
 // timesMiddle sets c = M·z, by the two-loop recursion on inner products.
@@ -127,44 +104,5 @@ func (m *diagonalLBFGSState) timesMiddle(c, z []float64) {
 			sum += m.su[older][i] * ofS[older]
 		}
 		ofS[i] = -ofU[i] - sum/m.su[i][i]
-	}
-}
-
-// solveCoupled finds p at the coupled variables, where it is zero so far, and corrects c.
-func (m *diagonalLBFGSState) solveCoupled(d, p []float64, shift float64) {
-	b, k, size := m.box, m.count, len(m.box.coupled)
-	w := &b.block
-	b.roots, b.d, b.p = resize(b.roots, size), resize(b.d, size), resize(b.p, size)
-	for r, i := range b.coupled {
-		b.roots[r] = math.Sqrt(m.diagonal[i] + shift)
-		b.d[r], b.p[r] = d[i]/b.roots[r], m.diagonal[i]/b.roots[r]
-	}
-	for len(b.columns) < 2*k {
-		b.columns = append(b.columns, nil)
-	}
-	for j := range k {
-		s, u := resize(b.columns[j], size), resize(b.columns[k+j], size)
-		for r, i := range b.coupled {
-			s[r], u[r] = m.s[j][i]/b.roots[r], m.u[j][i]*b.p[r]
-		}
-		b.columns[j], b.columns[k+j] = s, u
-	}
-	w.columns, w.stored, w.places, w.lengths = b.columns[:2*k], b.columns[:2*k], w.places[:0], w.lengths[:0]
-	w.ids = slices.Grow(w.ids[:0], 2*k)[:2*k] // all zero, as the columns are new
-	for j, column := range w.columns {
-		kernel.Axpy(b.d, b.c[j], column)
-		w.places, w.lengths = append(w.places, j), append(w.lengths, cmp.Or(math.Sqrt(kernel.Dot(column, column)), 1))
-	}
-	for len(b.all) < size {
-		b.all = append(b.all, len(b.all))
-	}
-	w.complete(b.d, b.p, b.all[:size])
-
-	for j, column := range w.columns {
-		b.z[j] += kernel.Dot(column, b.p)
-	}
-	m.timesMiddle(b.c, b.z)
-	for r, i := range b.coupled {
-		p[i] = b.p[r] / b.roots[r]
 	}
 }

@@ -71,6 +71,7 @@ func (s *coolingState) step(d []float64, p *Point) (mean []float64, newest float
 	if s.count == s.steps {
 		return nil, 0
 	}
+	s.floorSquares()
 	t := float64(s.count) / float64(s.steps)
 	rate := min(coolingHeat/math.Sqrt(float64(s.steps)), 1) * math.Pow(10, -coolingDepth*t*t) * (1 - t)
 	newest = s.add(p.Subgradient)
@@ -80,6 +81,17 @@ func (s *coolingState) step(d []float64, p *Point) (mean []float64, newest float
 	s.direct(d)
 	s.share = max(s.share, s.sum/float64(len(d)))
 	return s.mean, newest
+}
+
+// floorSquares keeps a variable from running away along a flat ray, where its slope is
+// only rounding. v falls slowly, so it is enough to do that now and then.
+func (s *coolingState) floorSquares() {
+	const period, share = 16, 1e-9
+	if s.count%period == period-1 {
+		for i, top := range s.largest {
+			s.square[i] = max(s.square[i], share*top*share*top)
+		}
+	}
 }
 
 // units returns √(r_i·G_i/R + 0.1)/G_i, scaled to agree with the old units at the median.

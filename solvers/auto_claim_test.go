@@ -81,3 +81,9 @@ func TestAutoEndsEarlyAtTheLowestPointThatItCanTell(t *testing.T) {
 		assert.LessOrEqual(t, result.F, lowest+2*declared, "budget %d", budget)
 	}
 }
+
+// Some slopes at the start are those of a Gaussian's far tail.
+func TestAutoDropsUnitsThatMislead(t *testing.T) {
+	p := problem(t, "osborne2", 0)
+	assert.Less(t, errorOn(t, p, nil, 10_000), 1e-5)
+}

@@ -1,6 +1,10 @@
 package solvers
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
 // autoRun is one run of Auto. Its steps are functions that return nil to go on, and
 // a halt or another error to end the run.
@@ -22,32 +26,56 @@ func (a *autoRun) solve() error {
 	if err := a.begin(); err != nil {
 		return err
 	}
-	first := []func() error{a.descendDense, a.certify, a.coolIfNoisy, a.descendWide, a.certify}
-	later := first
-	if a.isDense = a.choosesDense(); !a.isDense {
-		first = []func() error{a.descendLimited, a.certify}
-		later = []func() error{a.cool, a.descendProximal, a.descendDiagonal, a.certify, a.descendLimited, a.certify}
-	} else if a.gate.box != nil && len(a.origin) > denseFirstInBox {
-		first = append([]func() error{a.descendLimited, a.certify}, first...)
+	limited := steps{a.descendLimited, a.certify}
+	dense := steps{a.descendDense, a.certify, a.coolIfNoisy, a.descendWide, a.certify}
+	cooled := steps{a.cool, a.descendProximal, a.descendDiagonal, a.certify, a.descendLimited, a.certify}
+
+	first, later := limited, cooled
+	if a.isDense = a.choosesDense(); a.isDense {
+		if first, later = dense, dense; a.gate.box != nil && len(a.origin) > denseFirstInBox {
+			first = slices.Concat(limited, dense)
+		}
 	}
+	if err := a.repeat(first, later); err != nil {
+		return err
+	}
+	if a.noisy() {
+		return inTurn(a.coolIfSwamped, a.average)
+	}
+	return cmp.Or[error](a.repeatWithoutUnits(later), halt{Stalled})
+}
+
+// steps make up one round.
+type steps []func() error
+
+// repeat takes rounds while they gain, and then one more from a perturbed point.
+func (a *autoRun) repeat(first, later steps) error {
 	for round, fruitless := first, 0; fruitless < 2 && !a.swamped; round = later {
 		before := a.level
 		a.perturbed = fruitless > 0
-		if err := inTurn(round...); err != nil {
+		if err := inTurn(round...); err != nil || a.Without.Restarts {
 			return err
 		}
-		if fruitless = countIf(fruitless, !a.gainedOn(before)); a.Without.Restarts {
-			break
-		}
+		fruitless = countIf(fruitless, !a.gainedOn(before))
 	}
-	if !a.noisy() {
-		return halt{Stalled}
-	}
-	return inTurn(a.coolIfSwamped, a.average)
+	return nil
 }
 
-func inTurn(steps ...func() error) error {
-	for _, step := range steps {
+// repeatWithoutUnits is the last resort, as a slope may be tiny for other reasons than
+// its unit, such as in the tail of a Gaussian.
+func (a *autoRun) repeatWithoutUnits(round steps) error {
+	if a.units == nil || a.Without.Restarts {
+		return nil
+	}
+	a.units, a.cooling.units, a.why = nil, nil, "the units may be wrong"
+	if err := a.measure(false); err != nil {
+		return err
+	}
+	return a.repeat(round, round)
+}
+
+func inTurn(all ...func() error) error {
+	for _, step := range all {
 		if err := step(); err != nil {
 			return err
 		}

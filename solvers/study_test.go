@@ -4,7 +4,9 @@
 package solvers_test
 
 import (
+	"flag"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -14,6 +16,13 @@ import (
 	"github.com/bundlekit/bundlekit/solvers/compare"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
+
+var allSizes = flag.Bool("all-sizes", false, "also run Auto at n = 500 and 1000, which takes a minute")
+
+// quickForAuto leaves out the sizes at which the dense metric is slow.
+func quickForAuto(set []problems.Problem) []problems.Problem {
+	return slices.DeleteFunc(set, func(p problems.Problem) bool { return p.Dim() == 500 || p.Dim() == 1000 })
+}
 
 func TestSolvesTheFullSets(t *testing.T) {
 	if testing.Short() {
@@ -32,10 +41,15 @@ func TestSolvesTheFullSets(t *testing.T) {
 		{"LMBM/convex", solvers.LMBM{}, convex, 45, 35, 0},
 		{"ProximalBundle/paper", solvers.ProximalBundle{}, paper, 79, 58, 0},
 		{"ProximalBundle/convex", solvers.ProximalBundle{}, convex, 47, 38, 0},
-		{"Auto/paper", solvers.Auto{}, paper, 87, 80, 0},
-		{"Auto/convex", solvers.Auto{}, convex, 49, 45, 25},
+		{"Auto/paper", solvers.Auto{}, quickForAuto(problems.Paper()), 76, 75, 0},
+		{"Auto/convex", solvers.Auto{}, quickForAuto(problems.Convex()), 39, 38, 35},
+		{"Auto/paper/all-sizes", solvers.Auto{}, paper, 95, 92, 0},
+		{"Auto/convex/all-sizes", solvers.Auto{}, convex, 49, 46, 42},
 	} {
 		t.Run(target.name, func(t *testing.T) {
+			if strings.HasSuffix(target.name, "all-sizes") && !*allSizes {
+				t.Skip("needs -all-sizes")
+			}
 			grid := compare.Grid{Methods: []compare.Method{{Name: "method", Solver: target.method}}, Problems: target.set}
 			results, err := compare.Run(t.Context(), grid, compare.Options{})
 			require.NoError(t, err)

@@ -120,7 +120,7 @@ func checkSecant(u *update) error {
 	}
 	for j, column := range u.images {
 		if !identical(column, scaled(u.images[0][0], u.basis[j])) {
-			return fmt.Errorf("D has changed, and Du = %v", combine(u.images, u.step.U))
+			return fmt.Errorf("the update changed D, and Du = %v", combine(u.images, u.step.U))
 		}
 	}
 	return nil

@@ -3,7 +3,6 @@ package solvers
 import (
 	"errors"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/bundlekit/bundlekit/internal/kernel"
@@ -145,7 +144,7 @@ func (g *Gate) auditInTime() {
 // variable's own scale.
 func (g *Gate) ray(centre *Point, downhill bool) []float64 {
 	const share = 1e-3
-	random := rand.New(rand.NewPCG(1, uint64(g.evaluations)))
+	random := g.random()
 	step := make([]float64, len(centre.X))
 	for i, x := range centre.X {
 		scale := max(math.Abs(x), math.Abs(x-g.start[i]))

@@ -15,7 +15,8 @@ import (
 //  3. Seek a proof ([Certify]) whenever a descent has settled. A proof ends the run.
 //  4. If dense, descend again from a far larger D. If not, take [Cooling] steps, and
 //     descend with metric.DiagonalLBFGS; where cooling gains little, with a wide [ProximalBundle].
-//  5. Repeat while f falls. After a round without gain, restart once from a perturbed point.
+//  5. Repeat while f falls. After a round without gain, restart once from a perturbed point,
+//     and last without units.
 //  6. Under noise, declared or found by evaluating again, finish by [Averaging].
 //
 // [Converged] means what [Certify] proves, for the gap δ = ε·min(1, V/1000), where V is

@@ -1,8 +1,6 @@
 package solvers
 
 import (
-	"slices"
-
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/metric"
@@ -17,7 +15,7 @@ type scalarMetric struct {
 
 func (m *scalarMetric) Complete(d, p []float64, held []int, shift float64) {
 	size := m.Multiple() + shift
-	m.given = slices.Grow(m.given[:0], len(held))[:len(held)]
+	m.given = sized(m.given, len(held))
 	kernel.EachOf(held, func(first int, held []int) {
 		for at, i := range held {
 			m.given[first+at], p[i] = d[i], -d[i]/size

@@ -185,7 +185,7 @@ func (g *Gate) remember(x []float64, f float64, subgradient []float64, usable bo
 func (g *Gate) recordPrimal(x []float64, f float64, subgradient []float64) error {
 	if g.box != nil {
 		p := &g.unfolded
-		p.Set(&Point{X: x, Subgradient: subgradient})
+		p.X, p.Subgradient = sized(p.X, len(x)), sized(p.Subgradient, len(x))
 		g.copyLatest(p.X, p.Subgradient, x, subgradient)
 		x, subgradient = p.X, p.Subgradient
 	}

@@ -49,7 +49,7 @@ func (s *survey) start() error {
 	if err := s.best.Evaluate(s.gate); err != nil {
 		return err
 	}
-	if s.level, s.stationarity = s.best.F, s.best.stationarity(); s.best.norm() > 0 {
+	if s.level, s.stationarity = s.best.F, s.best.stationarity(); s.stationarity.Norm > 0 {
 		return s.listenAtStart()
 	}
 	if err := s.claim(); err != nil || s.best.norm() > 0 {
@@ -179,7 +179,8 @@ func unlessNonFinite(err error) error {
 	return err
 }
 
-func sized(v []float64, n int) []float64 { return slices.Grow(v[:0], n)[:n] }
+// sized returns n entries, in v's memory if they fit. Their values are left over.
+func sized[T any](v []T, n int) []T { return slices.Grow(v[:0], n)[:n] }
 
 func magnitudes(v []float64) []float64 {
 	m := make([]float64, len(v))

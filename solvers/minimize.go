@@ -84,6 +84,8 @@ type Result struct {
 	Status      Status
 	Reason      string  // why the run ended, in one sentence for a user
 	Noise       float64 // the bound on the error in f that the method found by itself, or 0
+	// Warnings name what went wrong without ending the run, one sentence each.
+	Warnings []string
 
 	// Violation is the largest violation of a constraint at X.
 	Violation float64

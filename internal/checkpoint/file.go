@@ -1,6 +1,7 @@
 package checkpoint
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -22,14 +23,19 @@ type File struct {
 	file    *os.File
 	problem Problem
 
+	unlocked         error // why the file system gave no lock
 	dropped, records int
+	damaged          int  // whole records that ended the file, and do not count
 	trimmed          bool // nothing follows the last record
 	synced           time.Time
 	buffer           []byte
 }
 
+// lockFile is a variable so that tests can take the file system's locks away.
+var lockFile = disk.Lock
+
 // Open opens the checkpoint of a problem, or an empty one. A torn last record does
-// not count.
+// not count, nor do damaged ones before it.
 func Open(path string, problem Problem) (*File, error) {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, errors.New("it is not a regular file")
@@ -42,7 +48,7 @@ func Open(path string, problem Problem) (*File, error) {
 		return nil, err
 	}
 	f := &File{path: path, problem: problem}
-	if err := f.lock(); err != nil {
+	if err := f.hold(lockFile(path)); err != nil {
 		return nil, err
 	}
 	if err := f.load(); err != nil {
@@ -51,8 +57,9 @@ func Open(path string, problem Problem) (*File, error) {
 	return f, nil
 }
 
-func (f *File) lock() (err error) {
-	if f.file, err = disk.Lock(f.path); errors.Is(err, disk.ErrLocked) {
+// hold keeps the outcome of an attempt to lock the file.
+func (f *File) hold(file *os.File, unlocked, err error) error {
+	if f.file, f.unlocked = file, cmp.Or(f.unlocked, unlocked); errors.Is(err, disk.ErrLocked) {
 		return errors.New("another run is using it")
 	}
 	return err
@@ -81,8 +88,25 @@ func (f *File) load() error {
 		if intact, err := f.Read(f.records-1, last); intact || err != nil {
 			return err
 		}
+		f.damaged++
 	}
 	return nil
+}
+
+// Warnings returns what the user should know about the file, in sentences that do
+// not name it. A torn last record, which any kill can leave, is not among them.
+// It may be called after Close.
+func (f *File) Warnings() (warnings []string) {
+	if f.unlocked != nil {
+		warnings = append(warnings, fmt.Sprintf("it cannot be locked (%v), so make sure that no other run uses it", f.unlocked))
+	}
+	switch {
+	case f.damaged == 1:
+		warnings = append(warnings, "its last record is damaged, and is dropped")
+	case f.damaged > 1:
+		warnings = append(warnings, fmt.Sprintf("its last %d records are damaged, and are dropped", f.damaged))
+	}
+	return warnings
 }
 
 // Refusal returns the error for a file of another problem.
@@ -132,7 +156,9 @@ func (f *File) Append(r *Record) error {
 	if _, err := f.file.WriteAt(f.buffer, at); err != nil {
 		return err
 	}
-	f.records++
+	if f.records++; f.records == 1 {
+		defer disk.SyncName(f.path) // the file may be new
+	}
 	if time.Since(f.synced) < syncInterval {
 		return nil
 	}
@@ -142,22 +168,13 @@ func (f *File) Append(r *Record) error {
 
 // Condense replaces all records by one. A kill leaves the old file or the new.
 func (f *File) Condense(kept *Record) error {
-	info, err := f.file.Stat()
-	if err != nil {
-		return err
-	}
 	dropped := f.dropped + f.records - 1
 	f.buffer = appendRecord(appendHeader(f.buffer[:0], f.problem, dropped), kept)
-	err = f.Close() // Windows cannot replace an open file
-	if err == nil {
-		err = disk.Replace(f.path, f.buffer)
-	}
-	if err != nil {
+	if err := f.hold(disk.ReplaceLocked(f.file, f.path, f.buffer)); err != nil {
 		return err
 	}
-	_ = os.Chmod(f.path, info.Mode()) // some file systems have no modes
 	f.dropped, f.records, f.trimmed = dropped, 1, true
-	return f.lock()
+	return nil
 }
 
 // Close brings the file to the disk and unlocks it.

@@ -43,8 +43,22 @@ func place(path string, data []byte, move func(draft, path string) error) error 
 	if err == nil {
 		err = move(draft, path)
 	}
+	if err == nil {
+		SyncName(path)
+	}
 	if cause, ok := errors.AsType[*os.PathError](err); ok {
 		return &os.PathError{Op: "write", Path: path, Err: cause.Err} // the draft's name would only confuse
 	}
 	return err
+}
+
+// SyncName brings the folder's entry for path to the disk. Without that, a power
+// cut can undo the creation or renaming of a file whose content was synced.
+//
+// Windows and some file systems cannot sync a folder, nor can a user who may not
+// list it. The file is in place all the same, so a failure is no error.
+func SyncName(path string) {
+	if folder, err := os.Open(filepath.Dir(path)); err == nil {
+		_ = errors.Join(folder.Sync(), folder.Close())
+	}
 }

@@ -56,7 +56,7 @@ func openJournal(options Options, p plan) (*journal, error) {
 }
 
 // lockFile is a variable so that tests can take the file system's locks away.
-var lockFile = disk.TryLock
+var lockFile = disk.Lock
 
 func lockJournal(path string, warn func(string)) (*os.File, error) {
 	lock, unlocked, err := lockFile(filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".lock"))

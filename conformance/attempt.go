@@ -25,6 +25,9 @@ type attempt struct {
 	noisy    bool            // f is inexact, whether or not the settings say so
 	ctx      context.Context // default Background
 
+	minimum   float64 // f*, or −Inf
+	nonconvex bool
+
 	// during runs inside each oracle call, which it may fail. Calls count from 1.
 	during func(call int) error
 }
@@ -36,6 +39,7 @@ type outcome struct {
 
 	t         rapid.TB
 	attempt   attempt
+	method    Declaration
 	calls     int
 	lowest    float64 // among the finite values returned
 	visits    []visit
@@ -54,12 +58,14 @@ type visit struct {
 // Most faults are mended in Minimize, where no method can bring them back.
 var minimize = solvers.Minimize
 
+const idleIterations = 10_000
+
 // errEndless ends a run that iterates without evaluating.
 var errEndless = errors.New("conformance: 10,000 iterations went by without an evaluation")
 
 // run makes the attempt and judges nothing. Only the methods named want use t.
-func (a attempt) run(t rapid.TB, method solvers.Method) *outcome {
-	o := &outcome{t: t, attempt: a, lowest: math.Inf(1)}
+func (a attempt) run(t rapid.TB, method Declaration) *outcome {
+	o := &outcome{t: t, attempt: a, method: method, lowest: math.Inf(1)}
 	idle := 0
 	oracle := oracleFunc(func(x, g []float64) (float64, error) {
 		o.calls, idle = o.calls+1, 0
@@ -81,17 +87,17 @@ func (a attempt) run(t rapid.TB, method solvers.Method) *outcome {
 	})
 	settings := a.settings
 	settings.Observers = append(slices.Clone(settings.Observers), solvers.ObserverFunc(func(*solvers.Iteration) error {
-		if idle++; idle > 10_000 {
+		if idle++; idle > idleIterations {
 			return errEndless
 		}
 		return nil
 	}))
-	o.Result, o.err = minimize(cmp.Or(a.ctx, context.Background()), oracle, a.x0, method, settings)
+	o.Result, o.err = minimize(cmp.Or(a.ctx, context.Background()), oracle, a.x0, method.methodFor(a.minimum), settings)
 	return o
 }
 
 // solve makes an attempt that must end with a status and no error.
-func (a attempt) solve(t rapid.TB, method solvers.Method) *outcome {
+func (a attempt) solve(t rapid.TB, method Declaration) *outcome {
 	t.Helper()
 	o := a.run(t, method)
 	o.want(o.err == nil, "a status and no error")
@@ -109,6 +115,13 @@ func (o *outcome) want(ok bool, format string, args ...any) {
 	a.settings.Observers = nil
 	o.t.Fatalf("want %s\ninput: %s from x0 = %v with %+v\ngot:   status %v after %d oracle calls, F = %g, X = %v, error: %v",
 		fmt.Sprintf(format, args...), a.name, abridge(a.x0), a.settings, o.Status, o.calls, o.F, abridge(o.X), o.err)
+}
+
+// wantArrival is want for a condition that says the run has reached a minimum. A
+// method that may stop short is held to it only by its own claim.
+func (o *outcome) wantArrival(ok bool, format string, args ...any) {
+	o.t.Helper()
+	o.want(ok || o.method.StopsShort && !o.Status.Converged(), format, args...)
 }
 
 // wantSound checks what holds for every run that had a valid first answer.
@@ -142,6 +155,7 @@ func (o *outcome) unsound() error {
 		unless(settings.ValueNoise > 0 || o.Noise > 0 && o.metNoise() || o.F == o.lowest, "F is not the lowest value seen, %g", o.lowest),
 		unless(o.Subgradient == nil && (settings.ValueNoise > 0 || o.Noise > 0) || slices.ContainsFunc(o.visits, o.hasSubgradientOf),
 			"Subgradient is not what the oracle returned at X"),
+		unless(!o.method.NoClaims || !o.Status.Converged(), "the method declares NoClaims, and has claimed convergence"),
 		unless(o.Reason != "", "there is no reason"),
 		unless(justified[o.Status], "the status %v does not name what happened", o.Status))
 }

@@ -8,7 +8,6 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/bundlekit/bundlekit/bundle"
-	"github.com/bundlekit/bundlekit/solvers"
 )
 
 // Under bounds the loop minimizes f plus the indicator function of the box, and every
@@ -111,11 +110,12 @@ func (m *moment) liftChoice(c choice, normalOf func(*bundle.Element) []float64) 
 	return c
 }
 
-func withBounds(t rapid.TB, method solvers.Method) {
+func withBounds(t rapid.TB, method Declaration) {
 	inf := math.Inf(1)
 	for _, a := range []attempt{square(5, -4, 7, -9), absolute(5, -4, 7, -9), absolute(2, -3, 1, 0.5)} {
 		a.settings.Lower, a.settings.Upper = []float64{1, -inf, 1, -1}, []float64{inf, -1, 1, 2}
+		a.minimum = 3
 		o := a.solve(t, method)
-		o.want(o.F <= 3+10*solved, "the minimum 3")
+		o.wantArrival(o.F <= 3+10*solved, "the minimum 3")
 	}
 }

@@ -136,7 +136,7 @@ func TestMishandledInputIsCaught(t *testing.T) {
 	for law, broken := range brokenMinimizers() {
 		t.Run(law, func(t *testing.T) {
 			install(t, broken)
-			requireCaught(t, faultChecks(solvers.InexactLMBM{}), "faults/"+law)
+			requireCaught(t, faultChecks(Declaration{Method: solvers.InexactLMBM{}}), "faults/"+law)
 		})
 	}
 }
@@ -151,5 +151,5 @@ func (m leaky) Run(gate *solvers.Gate, x0 []float64, settings solvers.Settings) 
 
 func TestLeakedGoroutineIsCaught(t *testing.T) {
 	t.Parallel()
-	requireCaught(t, faultChecks(leaky{t.Context().Done()}), "faults/oracle-panic")
+	requireCaught(t, faultChecks(Declaration{Method: leaky{t.Context().Done()}}), "faults/oracle-panic")
 }

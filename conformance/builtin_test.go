@@ -2,7 +2,6 @@ package conformance
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
 
@@ -43,10 +42,16 @@ var (
 func each[Part any](t *testing.T, parts []Part, check func(*testing.T, Part)) {
 	t.Parallel()
 	for _, part := range parts {
-		_, name, _ := strings.Cut(fmt.Sprintf("%T", part), ".")
-		t.Run(name, func(t *testing.T) { check(t, part) })
+		t.Run(nameOf(part), func(t *testing.T) { check(t, part) })
 	}
 }
+
+func nameOf[Part any](part Part) string {
+	_, name, _ := strings.Cut(fmt.Sprintf("%T", part), ".")
+	return name
+}
+
+func methodChecks(method solvers.Method) []check { return Declaration{Method: method}.checks() }
 
 func TestMetrics(t *testing.T)      { each(t, metrics, Metric) }
 func TestAggregations(t *testing.T) { each(t, aggregations, Aggregation) }
@@ -56,14 +61,19 @@ func TestStepRules(t *testing.T)    { each(t, stepRules, StepRule) }
 func TestNoiseModels(t *testing.T)  { each(t, noiseModels, Noise) }
 func TestMethods(t *testing.T)      { each(t, methods, Method) }
 
-// A method that takes a set number of steps, and never claims, cannot keep the two
-// rows that ask for an early end at a minimum.
-func TestMethodsWithoutADescentTest(t *testing.T) {
-	each(t, []solvers.Method{solvers.Adam{}, solvers.Cooling{}}, func(t *testing.T, m solvers.Method) {
-		run(t, slices.DeleteFunc(methodChecks(m), func(c check) bool {
-			return c.name == "faults/stationary-start" || c.name == "faults/step-below-rounding"
-		}))
-	})
+// declared are the built-in methods that promise less than a bundle method does.
+var declared = []Declaration{
+	{Method: solvers.Adam{}, NoClaims: true, SpendsBudget: true},
+	{Method: solvers.Cooling{}, NoClaims: true, SpendsBudget: true},
+	{Method: solvers.Averaging{}, SpendsBudget: true},
+	{Method: solvers.Certify{}, StopsShort: true},
+}
+
+func TestDeclaredMethods(t *testing.T) {
+	t.Parallel()
+	for _, d := range declared {
+		t.Run(nameOf(d.Method), d.Check)
+	}
 }
 
 func TestCombinations(t *testing.T) {
@@ -87,5 +97,5 @@ func TestMixturesSurviveBadInput(t *testing.T) {
 		solvers.InexactLMBM{Aggregation: aggregation.Full{}},
 		solvers.ProximalBundle{Metric: metric.Dense{}},
 		solvers.InexactLMBM{Step: steprule.LineSearch{}},
-	}, func(t *testing.T, method solvers.Method) { run(t, faultChecks(method)) })
+	}, func(t *testing.T, method solvers.Method) { run(t, faultChecks(Declaration{Method: method})) })
 }

@@ -7,12 +7,12 @@ import (
 )
 
 // A fault is a kind of input that breaks solvers, with the right result.
-type fault[Subject solvers.Method] struct {
+type fault[Subject Declaration | solvers.Recipe] struct {
 	name, statement string
 	test            func(rapid.TB, Subject)
 }
 
-var methodFaults = []fault[solvers.Method]{
+var methodFaults = []fault[Declaration]{
 	{"non-finite-start", "a non-finite f or g at the start is an error that says which", nonFiniteStart},
 	{"domain-edge", "a step out of the domain is shortened, and nothing non-finite enters the bundle or D", domainEdge},
 	{"nan-everywhere", "with NaN everywhere but the start, the run ends quickly at the start", nanEverywhere},
@@ -47,15 +47,15 @@ var recipeFaults = []fault[solvers.Recipe]{
 	{"faulty-part", "a faulty part leads to recovery or to an error that names it, never to a false convergence", faultyPart},
 }
 
-func faultChecks(method solvers.Method) []check {
+func faultChecks(method Declaration) []check {
 	checks := bind(methodFaults, method)
-	if recipe, ok := recipeOf(method); ok {
+	if recipe, ok := recipeOf(method.methodFor(0)); ok {
 		checks = append(checks, bind(recipeFaults, recipe)...)
 	}
 	return checks
 }
 
-func bind[Subject solvers.Method](faults []fault[Subject], subject Subject) []check {
+func bind[Subject Declaration | solvers.Recipe](faults []fault[Subject], subject Subject) []check {
 	checks := make([]check, len(faults))
 	for i, f := range faults {
 		checks[i] = fixed(law{f.name, "bad input", f.statement}, func(t rapid.TB) { f.test(t, subject) }).under("faults")

@@ -20,12 +20,18 @@ import (
 
 // Faults of the caller, and of the way in which the oracle is written.
 
-// ordinary is a run that no method ends within its first ten evaluations.
+// ordinary is a run that takes many steps.
 func ordinary() attempt { return kinked(6).within(80) }
 
-func everyBudget(t rapid.TB, method solvers.Method) {
+// lastInterruption returns the last call at which to interrupt the ordinary run: the
+// tenth, unless a method has no call left after it.
+func lastInterruption(t rapid.TB, method Declaration) int {
+	return min(ordinary().solve(t, method).calls-1, 10)
+}
+
+func everyBudget(t rapid.TB, method Declaration) {
 	for budget := 1; budget <= 200; budget++ {
-		a := rosenbrock(3)
+		a := method.valley(3)
 		if budget%2 == 0 {
 			a = kinked(6)
 		}
@@ -37,14 +43,14 @@ func everyBudget(t rapid.TB, method solvers.Method) {
 	}
 }
 
-func oracleOverwritesX(t rapid.TB, method solvers.Method) {
+func oracleOverwritesX(t rapid.TB, method Declaration) {
 	ordinary().altered("overwriting x", func(f float64, x, _ []float64) float64 {
 		copy(x, filled(len(x), math.NaN()))
 		return f
 	}).run(t, method).wantSame(ordinary().solve(t, method))
 }
 
-func oracleReusesBuffer(t rapid.TB, method solvers.Method) {
+func oracleReusesBuffer(t rapid.TB, method Declaration) {
 	a, fresh := ordinary(), ordinary()
 	buffer := make([]float64, len(a.x0))
 	a.f = func(x, g []float64) float64 {
@@ -56,7 +62,7 @@ func oracleReusesBuffer(t rapid.TB, method solvers.Method) {
 	a.run(t, method).wantSame(fresh.solve(t, method))
 }
 
-func startUntouched(t rapid.TB, method solvers.Method) {
+func startUntouched(t rapid.TB, method Declaration) {
 	noisy := ordinary()
 	noisy.settings.ValueNoise = 1e-3
 	for _, a := range []attempt{ordinary(), ordinary().within(1), square(0, 0), noisy, noisy.within(1)} {
@@ -67,7 +73,7 @@ func startUntouched(t rapid.TB, method solvers.Method) {
 	}
 }
 
-func traceLasts(t rapid.TB, method solvers.Method) {
+func traceLasts(t rapid.TB, method Declaration) {
 	trace := &solvers.Trace{Points: true}
 	var then []string
 	o := ordinary().watched(trace, solvers.ObserverFunc(func(it *solvers.Iteration) error {
@@ -95,9 +101,9 @@ func interrupted(call int, what string, event func() error) attempt {
 	return a
 }
 
-func oracleError(t rapid.TB, method solvers.Method) {
+func oracleError(t rapid.TB, method Declaration) {
 	broken := errors.New("the simulation crashed")
-	for call := 1; call <= 10; call++ {
+	for call, last := 1, lastInterruption(t, method); call <= last; call++ {
 		o := interrupted(call, "failing", func() error { return broken }).run(t, method)
 		o.want(errors.Is(o.err, broken), "the oracle's error, visible to errors.Is")
 		o.wantRefusal(call)
@@ -119,9 +125,9 @@ func (c expiring) Err() error {
 	return nil
 }
 
-func cancellation(t rapid.TB, method solvers.Method) {
+func cancellation(t rapid.TB, method Declaration) {
 	for _, reason := range []error{context.Canceled, context.DeadlineExceeded} {
-		for call := 0; call <= 10; call++ {
+		for call, last := 0, lastInterruption(t, method); call <= last; call++ {
 			ctx, cancel := context.WithCancel(context.Background())
 			a := interrupted(call, reason.Error(), func() error { cancel(); return nil })
 			if a.ctx = ctx; errors.Is(reason, context.DeadlineExceeded) {
@@ -143,12 +149,12 @@ func cancellation(t rapid.TB, method solvers.Method) {
 	}
 }
 
-func oraclePanic(t rapid.TB, method solvers.Method) {
+func oraclePanic(t rapid.TB, method Declaration) {
 	// Goroutines inherit profiler labels, which tells this run's from those of
 	// tests running beside it.
 	thrown := errors.New("the oracle panicked")
-	label := fmt.Sprintf("run-%p", thrown)
-	for _, call := range []int{1, 2, 7} {
+	label, last := fmt.Sprintf("run-%p", thrown), lastInterruption(t, method)+1
+	for _, call := range []int{1, min(2, last), min(7, last)} {
 		pprof.Do(context.Background(), pprof.Labels("conformance", label), func(context.Context) {
 			var o *outcome
 			defer func() {
@@ -176,7 +182,7 @@ func oraclePanic(t rapid.TB, method solvers.Method) {
 	t.Fatalf("want no goroutine left after the oracle's panic; those labelled %s remain:\n%s", label, &stacks)
 }
 
-func concurrentUse(t rapid.TB, method solvers.Method) {
+func concurrentUse(t rapid.TB, method Declaration) {
 	var outcomes [8]*outcome
 	var group sync.WaitGroup
 	for i := range outcomes {
@@ -188,14 +194,14 @@ func concurrentUse(t rapid.TB, method solvers.Method) {
 	}
 }
 
-func badArguments(t rapid.TB, method solvers.Method) {
+func badArguments(t rapid.TB, method Declaration) {
 	square().run(t, method).wantRefusal(0, "x0", "empty")
 	for _, bad := range nonFinite {
 		square(1, bad).run(t, method).wantRefusal(0, "x0[1]", "finite")
 	}
 	for _, oracle := range []bundle.Oracle{nil, bundle.Func(nil)} {
 		o := &outcome{t: t, attempt: attempt{name: "a nil oracle", x0: []float64{1}}}
-		o.Result, o.err = minimize(context.Background(), oracle, o.attempt.x0, method, solvers.Settings{})
+		o.Result, o.err = minimize(context.Background(), oracle, o.attempt.x0, method.methodFor(0), solvers.Settings{})
 		o.wantRefusal(0, "oracle", "nil")
 	}
 	square(1).within(-1).run(t, method).wantRefusal(0, "MaxEvaluations", "range")

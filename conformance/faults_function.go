@@ -22,7 +22,7 @@ var nonFinite = []float64{math.NaN(), math.Inf(1), math.Inf(-1)}
 // solved is the error in f within which a function of order one is minimized.
 const solved = 1e-3
 
-func nonFiniteStart(t rapid.TB, method solvers.Method) {
+func nonFiniteStart(t rapid.TB, method Declaration) {
 	for _, bad := range nonFinite {
 		square(1, 2, 3).altered(fmt.Sprint("f = ", bad), func(float64, []float64, []float64) float64 { return bad }).
 			run(t, method).wantRefusal(1, "value", fmt.Sprint(bad))
@@ -58,16 +58,17 @@ func outside(a attempt, isOutside func(x []float64) bool) []attempt {
 	return ways
 }
 
-func domainEdge(t rapid.TB, method solvers.Method) {
+func domainEdge(t rapid.TB, method Declaration) {
 	// The second has its minimum so near the edge that even short steps cross it.
 	for _, c := range []struct{ start, minimizer float64 }{{50, 1}, {0.7, 0.05}} {
 		barrier := attempt{name: fmt.Sprintf("x − %g·ln x", c.minimizer), x0: []float64{c.start}, f: func(x, g []float64) float64 {
 			g[0] = 1 - c.minimizer/x[0]
 			return x[0] - c.minimizer*math.Log(x[0])
 		}}
+		barrier.minimum = c.minimizer * (1 - math.Log(c.minimizer))
 		for _, a := range outside(barrier, func(x []float64) bool { return x[0] <= 0 }) {
 			o := a.watched(solvers.ObserverFunc(finiteState)).solve(t, method)
-			o.want(math.Abs(o.X[0]-c.minimizer) <= 0.02, "X = %g", c.minimizer)
+			o.wantArrival(math.Abs(o.X[0]-c.minimizer) <= 0.02, "X = %g", c.minimizer)
 		}
 	}
 }
@@ -88,7 +89,7 @@ func finiteState(it *solvers.Iteration) error {
 	return nil
 }
 
-func nanEverywhere(t rapid.TB, method solvers.Method) {
+func nanEverywhere(t rapid.TB, method Declaration) {
 	for _, x0 := range [][]float64{{3}, {0, 2, -1}} {
 		for _, a := range outside(absolute(x0...), func(x []float64) bool { return !slices.Equal(x, x0) }) {
 			o := a.solve(t, method)
@@ -98,18 +99,25 @@ func nanEverywhere(t rapid.TB, method solvers.Method) {
 	}
 }
 
-func stationaryStart(t rapid.TB, method solvers.Method) {
+func stationaryStart(t rapid.TB, method Declaration) {
 	const most = 20
 	for _, a := range []attempt{square(0), square(0, 0, 0), square(0).within(1), square(0, 0).within(5), square(0).within(most)} {
 		o := a.solve(t, method)
 		spent := o.Status == solvers.EvaluationLimit && o.calls < most
-		o.want(o.Status.Converged() && o.calls <= most || spent, "convergence within %d evaluations", most)
+		if method.NoClaims {
+			o.want(method.SpendsBudget || o.calls <= 10*most, "an end within %d evaluations", 10*most)
+		} else {
+			o.want(o.Status.Converged() && o.calls <= most || spent, "convergence within %d evaluations", most)
+		}
 	}
 }
 
-func claimAtX(t rapid.TB, method solvers.Method) {
+func claimAtX(t rapid.TB, method Declaration) {
+	if method.Convex {
+		t.Skip("a convex function has one valley")
+	}
 	for k := range 60 {
-		a := attempt{name: "x² − cos 12x", x0: []float64{0.51 + 0.05*float64(k)}, f: func(x, g []float64) float64 {
+		a := attempt{name: "x² − cos 12x", minimum: -1, x0: []float64{0.51 + 0.05*float64(k)}, f: func(x, g []float64) float64 {
 			g[0] = 2*x[0] + 12*math.Sin(12*x[0])
 			return x[0]*x[0] - math.Cos(12*x[0])
 		}}
@@ -119,7 +127,7 @@ func claimAtX(t rapid.TB, method solvers.Method) {
 	}
 }
 
-func earlyEnd(t rapid.TB, method solvers.Method) {
+func earlyEnd(t rapid.TB, method Declaration) {
 	const noise = 1e-6
 	for budget := 2; budget <= 12; budget++ {
 		for _, a := range []attempt{absolute(-100), absolute(0.4, -0.1), kinked(3)} {
@@ -130,7 +138,7 @@ func earlyEnd(t rapid.TB, method solvers.Method) {
 	}
 }
 
-func unwrittenSubgradient(t rapid.TB, method solvers.Method) {
+func unwrittenSubgradient(t rapid.TB, method Declaration) {
 	for _, a := range []attempt{square(3), kinked(4)} {
 		o := a.altered("with g left zero", func(f float64, _, g []float64) float64 {
 			clear(g)
@@ -141,14 +149,14 @@ func unwrittenSubgradient(t rapid.TB, method solvers.Method) {
 	}
 }
 
-func smallDimension(t rapid.TB, method solvers.Method) {
+func smallDimension(t rapid.TB, method Declaration) {
 	for _, a := range []attempt{square(3), kinked(1), kinked(2), square(3, -2, 0.5)} {
 		o := a.solve(t, method)
-		o.want(o.F <= solved, "the minimum 0")
+		o.wantArrival(o.F <= solved, "the minimum 0")
 	}
 }
 
-func unbounded(t rapid.TB, method solvers.Method) {
+func unbounded(t rapid.TB, method Declaration) {
 	linear := attempt{name: "x₁", x0: []float64{0, 1}, f: func(x, g []float64) float64 {
 		g[0] = 1
 		return x[0]
@@ -157,13 +165,18 @@ func unbounded(t rapid.TB, method solvers.Method) {
 		floats.Scale(-1, g)
 		return -f
 	})
-	for _, a := range []attempt{linear, concave.within(1000)} {
+	linear.minimum, concave.minimum, concave.nonconvex = math.Inf(-1), math.Inf(-1), true
+	attempts := method.admitted(linear, concave.within(1000))
+	if len(attempts) == 0 {
+		t.Skip("the method assumes that f has a minimum")
+	}
+	for _, a := range attempts {
 		o := a.solve(t, method)
-		o.want(o.Status == solvers.Unbounded || o.Status == solvers.EvaluationLimit, "the status unbounded or evaluation-limit")
+		o.wantArrival(o.Status == solvers.Unbounded || o.Status == solvers.EvaluationLimit, "the status unbounded or evaluation-limit")
 	}
 }
 
-func wrongSubgradient(t rapid.TB, method solvers.Method) {
+func wrongSubgradient(t rapid.TB, method Declaration) {
 	for _, a := range []attempt{square(1), square(-40), square(1, -2, 3), absolute(2, 1)} {
 		o := a.altered("with the sign of g reversed", func(f float64, _, g []float64) float64 {
 			floats.Scale(-1, g)
@@ -173,14 +186,14 @@ func wrongSubgradient(t rapid.TB, method solvers.Method) {
 	}
 }
 
-func constantSubgradient(t rapid.TB, method solvers.Method) {
+func constantSubgradient(t rapid.TB, method Declaration) {
 	for _, a := range []attempt{absolute(100), absolute(-37.3), absolute(100, 100)} {
 		o := a.watched(solvers.ObserverFunc(finiteState)).solve(t, method)
-		o.want(o.F <= solved, "the minimum 0")
+		o.wantArrival(o.F <= solved, "the minimum 0")
 	}
 }
 
-func stepBelowRounding(t rapid.TB, method solvers.Method) {
+func stepBelowRounding(t rapid.TB, method Declaration) {
 	// Floats near 2⁶⁰ are 256 apart, so no float is better than the start.
 	coarse := attempt{name: "|x − 2⁶⁰ − 100|", x0: []float64{0x1p60}, f: func(x, g []float64) float64 {
 		r := x[0] - 0x1p60 - 100
@@ -188,7 +201,7 @@ func stepBelowRounding(t rapid.TB, method solvers.Method) {
 		return math.Abs(r)
 	}}
 	o := coarse.solve(t, method)
-	o.want(o.Status == solvers.Stalled, "the status stalled")
+	o.want(o.Status == solvers.Stalled || method.SpendsBudget && o.Status == solvers.EvaluationLimit, "the status stalled")
 
 	fine := attempt{name: "|3x − 1|", x0: []float64{2}, f: func(x, g []float64) float64 {
 		r := math.FMA(3, x[0], -1)
@@ -197,11 +210,12 @@ func stepBelowRounding(t rapid.TB, method solvers.Method) {
 	}}
 	fine.settings.Tolerance = 1e-300
 	o = fine.solve(t, method)
-	o.want(o.Status != solvers.EvaluationLimit && o.F <= solved, "an end at the minimum, before the budget is spent")
+	o.want(o.Status != solvers.EvaluationLimit || method.SpendsBudget, "an end before the budget is spent")
+	o.wantArrival(o.F <= solved, "the minimum 0")
 }
 
-func singlePrecision(t rapid.TB, method solvers.Method) {
-	a := rosenbrock(5)
+func singlePrecision(t rapid.TB, method Declaration) {
+	a := method.valley(5)
 	a.noisy = true
 	o := a.altered("rounded to float32", func(f float64, _, g []float64) float64 {
 		for i, v := range g {
@@ -210,12 +224,12 @@ func singlePrecision(t rapid.TB, method solvers.Method) {
 		return float64(float32(f))
 	}).solve(t, method)
 	const localMinimum = 3.930839
-	o.want(o.F <= 10*solved || math.Abs(o.F-localMinimum) <= 10*solved, "F near the minimum 0, or the local one at %g", localMinimum)
+	o.wantArrival(o.F <= 10*solved || a.nonconvex && math.Abs(o.F-localMinimum) <= 10*solved, "F near the minimum 0, or the local one at %g", localMinimum)
 }
 
-func failedSearch(t rapid.TB, method solvers.Method) {
+func failedSearch(t rapid.TB, method Declaration) {
 	o := absolute(1.1).solve(t, method)
-	o.want(o.F < 1.1, "a point below the start")
+	o.wantArrival(o.F < 1.1, "a point below the start")
 
 	// Subgradients that promise a million times the true descent fail every test.
 	absolute(1.1, -0.3).altered("with g a million times too long", func(f float64, _, g []float64) float64 {
@@ -224,9 +238,9 @@ func failedSearch(t rapid.TB, method solvers.Method) {
 	}).within(300).solve(t, method)
 }
 
-func honestStatus(t rapid.TB, method solvers.Method) {
+func honestStatus(t rapid.TB, method Declaration) {
 	for _, budget := range []int{1, 2, 5} {
-		o := rosenbrock(10).within(budget).solve(t, method)
+		o := method.valley(10).within(budget).solve(t, method)
 		o.want(o.Status == solvers.EvaluationLimit, "the status evaluation-limit")
 	}
 	for _, a := range []attempt{kinked(1), kinked(4), kinked(12), absolute(5, -3, 0.7)} {

@@ -30,14 +30,14 @@ func badParameters(t rapid.TB, recipe solvers.Recipe) {
 		} {
 			spoilt := recipe
 			spoil(&spoilt)
-			square(1).run(t, spoilt).wantRefusal(0, field, "range")
+			square(1).run(t, Declaration{Method: spoilt}).wantRefusal(0, field, "range")
 		}
 	}
 }
 
 func denseTooLarge(t rapid.TB, recipe solvers.Recipe) {
 	recipe.Metric = metric.Dense{}
-	square(filled(1e6, 1)...).run(t, recipe).wantRefusal(0, "Dense", "GiB", "memory", "limit")
+	square(filled(1e6, 1)...).run(t, Declaration{Method: recipe}).wantRefusal(0, "Dense", "GiB", "memory", "limit")
 }
 
 func faultyPart(t rapid.TB, recipe solvers.Recipe) {
@@ -51,7 +51,7 @@ func faultyPart(t rapid.TB, recipe solvers.Recipe) {
 			} {
 				spoilt, s := recipe, &saboteur{factor: factor, first: span[0], last: span[1]}
 				install(&spoilt, s)
-				o := ordinary().run(t, spoilt)
+				o := ordinary().run(t, Declaration{Method: spoilt})
 				o.attempt.name += fmt.Sprintf(" (%s, off by a factor %g from its call %d to %d)", s.part, factor, s.first, s.last)
 				o.wantSound()
 				o.want(o.err == nil || strings.Contains(o.err.Error(), s.part), "recovery, or an error that names %s", s.part)

@@ -48,11 +48,24 @@ func rosenbrock(n int) attempt {
 	for i := 0; i < n; i += 2 {
 		x0[i] = -1.2
 	}
-	return attempt{name: "Rosenbrock", x0: x0, f: func(x, g []float64) (f float64) {
+	return attempt{name: "Rosenbrock", x0: x0, nonconvex: true, f: func(x, g []float64) (f float64) {
 		for i := range len(x) - 1 {
 			valley, slope := x[i+1]-x[i]*x[i], 1-x[i]
 			f += 100*valley*valley + slope*slope
 			g[i] -= 400*valley*x[i] + 2*slope
+			g[i+1] += 200 * valley
+		}
+		return f
+	}}
+}
+
+// chain is a convex quadratic with a narrow valley, and has the minimum 0.
+func chain(n int) attempt {
+	return attempt{name: "Σ (100·(x_{i+1} − x_i)² + (1 − x_i)²)", x0: rosenbrock(n).x0, f: func(x, g []float64) (f float64) {
+		for i := range len(x) - 1 {
+			valley, slope := x[i+1]-x[i], 1-x[i]
+			f += 100*valley*valley + slope*slope
+			g[i] -= 200*valley + 2*slope
 			g[i+1] += 200 * valley
 		}
 		return f

@@ -65,7 +65,7 @@ func TestFoundScenarios(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			scenario := load[Scenario](t, "testdata/scenario-"+name+".json")
 			for _, scenario.Noise = range []noise.Model{nil, noise.Rounding{Digits: 3}} {
-				assert.NoError(t, everyRunLaw(wholeRun{recipe, scenario}))
+				assert.NoError(t, everyRunLaw(wholeRun{Declaration{Method: recipe}, scenario}))
 			}
 		})
 	}
@@ -90,7 +90,7 @@ func TestSteepNeighbourIsNoKink(t *testing.T) {
 // (x + ¾)², multiplied out, has rounding errors far above its values near the minimum.
 func TestRoundingCountsAsNoise(t *testing.T) {
 	square := Term{Pieces: []Piece{{Constant: 0.5625, Linear: []float64{1.5}, Curvature: 1}}}
-	require.NoError(t, everyRunLaw(wholeRun{solvers.Auto{}, Scenario{
+	require.NoError(t, everyRunLaw(wholeRun{Declaration{Method: solvers.Auto{}}, Scenario{
 		Function: Function{Start: []float64{0}, Width: 1, Height: 1, Sum: []Term{square}},
 		Settings: solvers.Settings{Tolerance: 1e-12, MaxEvaluations: 300},
 	}}))

@@ -15,13 +15,16 @@ import (
 //
 // A method that is a [solvers.Recipe], or returns one from a method named
 // Recipe, is also tried with bad parts in the place of its own.
+//
+// A method that assumes more or promises less needs a [Declaration].
 func Method(t *testing.T, method solvers.Method) {
 	t.Helper()
-	runOn(t, method, methodChecks)
+	Declaration{Method: method}.Check(t)
 }
 
-func methodChecks(method solvers.Method) []check {
-	return append(faultChecks(method), runChecks(rapid.Map(Scenarios(), func(s Scenario) wholeRun { return wholeRun{method, s} }), isObservable(method))...)
+func (d Declaration) checks() []check {
+	runs := rapid.Map(Scenarios(), func(s Scenario) wholeRun { return wholeRun{d, d.adapt(s)} })
+	return append(faultChecks(d), runChecks(runs, isObservable(d))...)
 }
 
 // recipeOf returns the parts of a method that is one recipe.
@@ -37,7 +40,7 @@ func recipeOf(method solvers.Method) (solvers.Recipe, bool) {
 
 // isObservable reports whether a method shows its parts to observers, or fails
 // before that can be told.
-func isObservable(method solvers.Method) bool {
+func isObservable(method Declaration) bool {
 	seen := false
 	o := ordinary().watched(solvers.ObserverFunc(func(it *solvers.Iteration) error {
 		seen = seen || hasParts(it)
@@ -48,7 +51,7 @@ func isObservable(method solvers.Method) bool {
 
 // A wholeRun is the input of a law that needs the loop.
 type wholeRun struct {
-	Method   solvers.Method
+	Method   Declaration
 	Scenario Scenario
 }
 
@@ -77,7 +80,7 @@ func (r wholeRun) checkResult() error {
 // inRuns checks one law of the monitor.
 func inRuns(runs *rapid.Generator[wholeRun], l law) check {
 	return forAll(l, runs, func(r wholeRun) error {
-		_, err := r.Scenario.Solve(r.Method, &Monitor{only: l})
+		_, err := r.Scenario.Solve(r.Method.methodFor(0), &Monitor{only: l})
 		return err
 	}).under("runs")
 }
@@ -96,6 +99,6 @@ func recipeRuns(install func(*solvers.Recipe)) *rapid.Generator[wholeRun] {
 	return rapid.Custom(func(t *rapid.T) wholeRun {
 		recipe := Recipes().Draw(t, "recipe")
 		install(&recipe)
-		return wholeRun{recipe, Scenarios().Draw(t, "scenario")}
+		return wholeRun{Declaration{Method: recipe}, Scenarios().Draw(t, "scenario")}
 	})
 }

@@ -52,7 +52,7 @@ func (foreign) Run(gate *solvers.Gate, x0 []float64, settings solvers.Settings) 
 
 func TestForeignMethod(t *testing.T) {
 	t.Parallel()
-	require.False(t, isObservable(foreign{}))
-	require.Len(t, faultChecks(foreign{}), len(methodFaults))
+	require.False(t, isObservable(Declaration{Method: foreign{}}))
+	require.Len(t, faultChecks(Declaration{Method: foreign{}}), len(methodFaults))
 	Method(t, foreign{})
 }

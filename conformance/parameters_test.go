@@ -41,7 +41,7 @@ func refusesEachField[Part any](t *testing.T, parts []Part, method func(Part) so
 		spoilings(v, func(field string) {
 			a := square(1)
 			a.name = fmt.Sprintf("%#v", v.Interface())
-			a.run(t, method(v.Interface().(Part))).wantRefusal(0, field, "range")
+			a.run(t, Declaration{Method: method(v.Interface().(Part))}).wantRefusal(0, field, "range")
 		})
 	}
 }

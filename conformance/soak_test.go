@@ -29,7 +29,7 @@ func TestSoakRuns(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		r := runs.Draw(t, "input")
 		if sometimes(t, "named") {
-			r.Method = pick(t, "method", methods...)
+			r.Method.Method = pick(t, "method", methods...)
 		}
 		if err := everyRunLaw(r); err != nil {
 			t.Log(err)

@@ -8,5 +8,6 @@ array([1., 1.])
 from ._asktell import AskTell
 from ._minimize import minimize
 from ._result import OptimizeResult, SolverError
+from ._version import __version__
 
-__all__ = ["AskTell", "OptimizeResult", "SolverError", "minimize"]
+__all__ = ["AskTell", "OptimizeResult", "SolverError", "__version__", "minimize"]

@@ -1,4 +1,4 @@
-"""The start, and bounds on the variables."""
+"""The variables: their start, shape and bounds."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import NamedTuple, Optional, Protocol, Sequence, Union, runtime_chec
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, real, scalar, spread
+from ._arrays import Array, Shape, real, scalar, spread
 
 
 @runtime_checkable
@@ -26,35 +26,49 @@ class Box(NamedTuple):
     upper: Array
 
 
-def read_start(x0: ArrayLike) -> Array:
-    start = np.atleast_1d(real(x0, "x0"))
-    if start.ndim != 1 or start.size == 0:
-        raise ValueError(f"x0 must have one dimension and at least one entry, but has shape {start.shape}")
-    if not np.isfinite(start).all():
-        i = int(np.isfinite(start).argmin())
-        raise ValueError(f"x0[{i}] is {start[i]}; it must be finite")
-    return start
+class Space:
+    """The solver sees flat vectors, in C order, and the user arrays of the shape of x0."""
+
+    def __init__(self, x0: ArrayLike, bounds: Bounds) -> None:
+        given = np.atleast_1d(real(x0, "x0"))
+        if given.size == 0:
+            raise ValueError(f"x0 must have at least one entry, but has shape {given.shape}")
+        if not np.isfinite(given).all():
+            index = tuple(np.argwhere(~np.isfinite(given))[0])
+            raise ValueError(f"x0[{', '.join(map(str, index))}] is {given[index]}; it must be finite")
+        self.shape: Shape = given.shape
+        self.x0: Array = given.flatten()
+        self.box = _read_bounds(bounds, self.shape)
+        self.start: Array = np.clip(self.x0, *self.box)
+
+    def sizes(self, x: Array) -> Array:
+        """Returns |x|, or where that is less, the start's size up to 1. A start of zero counts as 1."""
+        sizes: Array = np.maximum(np.abs(x), np.where(self.start == 0, 1, np.minimum(np.abs(self.start), 1)))
+        return sizes
 
 
-def read_bounds(bounds: Bounds, n: int) -> Box:
+def _read_bounds(bounds: Bounds, shape: Shape) -> Box:
+    n = int(np.prod(shape))
     if bounds is None:
         return Box(np.full(n, -np.inf), np.full(n, np.inf))
     if isinstance(bounds, Range):
-        return read_range(bounds, n, "bounds")
+        return read_range(bounds, shape, "bounds")
     pairs = list(bounds)
+    if len(shape) > 1 and (nested := np.array(pairs, dtype=object)).shape == (*shape, 2):
+        pairs = list(nested.reshape(n, 2))
     if len(pairs) not in (1, n) or not all(hasattr(pair, "__len__") and len(pair) == 2 for pair in pairs):
         raise ValueError(f"bounds must be a Bounds object, or one pair (min, max) for each of the {n} variables")
     lower = [-np.inf if low is None else scalar(low, "a lower bound") for low, _ in pairs]
     upper = [np.inf if high is None else scalar(high, "an upper bound") for _, high in pairs]
-    return _checked(lower, upper, n, "bounds")
+    return _checked(lower, upper, shape, "bounds")
 
 
-def read_range(given: Range, size: int, what: str) -> Box:
-    return _checked(given.lb, given.ub, size, what)
+def read_range(given: Range, shape: Shape, what: str) -> Box:
+    return _checked(given.lb, given.ub, shape, what)
 
 
-def _checked(lower: ArrayLike, upper: ArrayLike, size: int, what: str) -> Box:
-    box = Box(spread(lower, size, f"lb of {what}"), spread(upper, size, f"ub of {what}"))
+def _checked(lower: ArrayLike, upper: ArrayLike, shape: Shape, what: str) -> Box:
+    box = Box(spread(lower, shape, f"lb of {what}"), spread(upper, shape, f"ub of {what}"))
     empty = ~(box.lower <= box.upper) | (box.lower == np.inf) | (box.upper == -np.inf)
     if empty.any():
         i = int(empty.argmax())

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from typing import Any, Iterable, Mapping, Optional, Union
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ._arrays import Array, matrix, real, vector
-from ._box import Box, Range, read_range
+from ._box import Box, Range, Space, read_range
+from ._calls import Function, Point, Shaped, Values
+from ._callback import required_arguments
 from ._differences import Differences
-from ._objective import Function
 
 Constraint = Union[Mapping[str, Any], Range]
 
@@ -19,64 +21,84 @@ Constraint = Union[Mapping[str, Any], Range]
 class _Block:
     """One constraint of SciPy's: lb <= fun(x) <= ub, with any number of components."""
 
-    def __init__(self, given: Constraint, name: str, x0: Array, box: Box) -> None:
-        self._name = name
-        self._args: tuple[object, ...] = ()
-        self._fun: Function
-        jac, step = self._read(given, x0.size)
-        self.jac: Union[Function, Differences] = jac if callable(jac) else Differences(jac or "2-point", box, step)
-        values = real(self._probe(x0.copy()), f"the value of {name}").reshape(-1).copy()
-        self._first: Optional[tuple[Array, Array]] = (x0, values)
-        self.size = values.size
+    def __init__(self, given: Constraint, name: str, space: Space, scheme: object) -> None:
+        self.name, self._space = name, space
+        self._fun, jac, step = self._read(given)
+        self.jac: Union[Shaped, Differences] = (
+            Shaped(jac, self._fun.args, space.shape) if callable(jac) else Differences(self._probe, jac or scheme, space, step)
+        )
+        values = self._numbers(self._fun(space.start.copy()))
+        self._first: Optional[tuple[Array, Array]] = (space.start, values.flatten())
+        self._shape, self.size = values.shape, values.size
         if isinstance(given, Mapping):
             self.range = Box(np.zeros(self.size), np.full(self.size, 0 if given["type"].lower() == "eq" else np.inf))
         else:
-            self.range = read_range(given, self.size, name)
+            self.range = read_range(given, self._shape, name)
 
-    def _read(self, given: Constraint, n: int) -> tuple[Union[Function, str, None], Optional[ArrayLike]]:
-        """Sets the function, and returns its jac and the relative step for differences."""
+    def _read(self, given: Constraint) -> tuple[Shaped, Union[Function, str, None], Optional[ArrayLike]]:
+        """Returns the function, its jac and the relative step for differences."""
+        shape, n = self._space.shape, self._space.start.size
         if isinstance(given, Mapping):
             if str(given.get("type")).lower() not in ("eq", "ineq") or not callable(given.get("fun")):
-                raise ValueError(f"{self._name} needs a 'type', 'eq' or 'ineq', and a function 'fun'")
-            args = given.get("args", ())
-            self._fun, self._args = given["fun"], tuple(args) if isinstance(args, (tuple, list)) else (args,)
-            return given.get("jac"), None
+                raise ValueError(f"{self.name} needs a 'type', 'eq' or 'ineq', and a function 'fun'")
+            return Shaped(given["fun"], _arguments(given["fun"], given.get("args", ())), shape), given.get("jac"), None
         if not isinstance(given, Range):
-            raise TypeError(f"{self._name} must be a dictionary, a LinearConstraint or a NonlinearConstraint")
+            raise TypeError(f"{self.name} must be a dictionary, a LinearConstraint or a NonlinearConstraint")
         if np.any(getattr(given, "keep_feasible", False)):
-            warnings.warn(f"keep_feasible of {self._name} is not honoured: only bounds always hold", RuntimeWarning, 6)
+            warnings.warn(f"keep_feasible of {self.name} is not honoured: only bounds always hold", RuntimeWarning, 6)
         if hasattr(given, "fun"):
-            self._fun = given.fun
-            return getattr(given, "jac", None), getattr(given, "finite_diff_rel_step", None)
-        a = np.atleast_2d(real(given.A, f"A of {self._name}")) if hasattr(given, "A") else np.eye(n)
-        a = matrix(a, len(a), n, f"A of {self._name}")
-        self._fun = a.dot
-        return lambda x: a, None
+            return Shaped(given.fun, (), shape), getattr(given, "jac", None), getattr(given, "finite_diff_rel_step", None)
+        a = np.atleast_2d(real(given.A, f"A of {self.name}")) if hasattr(given, "A") else np.eye(n)
+        a = matrix(a, (len(a),), (n,), f"A of {self.name}")
+        return Shaped(a.dot, (), (n,)), lambda x: a, None
 
-    def _probe(self, x: Union[Array, NDArray[np.complex128]]) -> ArrayLike:
-        value: ArrayLike = self._fun(x, *self._args)
-        return value
+    def _numbers(self, value: object) -> Array:
+        """Refuses truth values, since False would count as 0, which meets the constraint."""
+        numbers = real(value, f"the value of {self.name}")
+        if _has_truth_value(value):
+            raise ValueError(f"{self.name} returns True or False, and must return a number: for a >= b, return a - b")
+        return numbers
+
+    def values(self, x: Array) -> Array:
+        """May spoil x."""
+        return vector(self._numbers(self._fun(x)), (self.size,), f"the value of {self.name}")
+
+    def _probe(self, points: Iterable[Point], count: int) -> Values:
+        return np.array([np.array(self._fun(x)).ravel() if x.dtype.kind == "c" else self.values(x.real).copy() for x in points])
 
     def evaluate(self, x: Array, rows: Array) -> None:
         """Writes each component's value and gradient into a row."""
         first, self._first = self._first, None
-        if first is not None and np.array_equal(first[0], x):
-            rows[:, 0] = first[1]
-        else:
-            rows[:, 0] = vector(self._probe(x.copy()), self.size, f"the value of {self._name}")
+        rows[:, 0] = first[1] if first is not None and np.array_equal(first[0], x) else self.values(x.copy())
         if isinstance(self.jac, Differences):
-            finite = np.isfinite(rows[:, 0]).all()
-            rows[:, 1:] = self.jac.jacobian(self._probe, x, rows[:, 0]) if finite else np.nan
+            finite = np.isfinite(rows[:, :1])
+            rows[:, 1:] = self.jac.jacobian(x, rows[:, 0]) if finite.all() else np.where(finite, 0, np.nan)
         else:
-            rows[:, 1:] = matrix(self.jac(x.copy(), *self._args), self.size, x.size, f"the Jacobian of {self._name}")
+            rows[:, 1:] = matrix(self.jac(x.copy()), self._shape, self._space.shape, f"the Jacobian of {self.name}")
+
+
+def _arguments(fun: Function, args: object) -> tuple[object, ...]:
+    """Unpacks args, as SciPy does. What cannot be unpacked is one argument, and so is an array if fun needs just one."""
+    if isinstance(args, (tuple, list)):
+        return tuple(args)
+    if isinstance(args, (str, Mapping)) or not isinstance(args, Iterable) or getattr(args, "ndim", 1) == 0:
+        return (args,)
+    return (args,) if required_arguments(fun) == 2 else tuple(args)
+
+
+def _has_truth_value(value: object) -> bool:
+    if isinstance(value, (tuple, list)):
+        return any(map(_has_truth_value, value))
+    return not isinstance(value, float) and np.asarray(value).dtype.kind == "b"
 
 
 class Constraints:
     """All constraints. A component with two finite limits makes two rows, and one with none makes none."""
 
-    def __init__(self, given: Union[Constraint, Iterable[Constraint], None], x0: Array, box: Box) -> None:
+    def __init__(self, given: Union[Constraint, Iterable[Constraint], None], space: Space, settings: Mapping[str, Any]) -> None:
         listed = [given] if isinstance(given, (Mapping, Range)) else [] if given is None else list(given)
-        self._blocks = [_Block(each, f"constraints[{k}]", x0, box) for k, each in enumerate(listed)]
+        scheme = settings.get("finite_diff_scheme", "2-point")
+        self._blocks = [_Block(each, f"constraints[{k}]", space, scheme) for k, each in enumerate(listed)]
         self._ends = np.cumsum([block.size for block in self._blocks], dtype=int)
         lower = np.concatenate([np.empty(0), *(block.range.lower for block in self._blocks)])
         upper = np.concatenate([np.empty(0), *(block.range.upper for block in self._blocks)])
@@ -91,7 +113,7 @@ class Constraints:
         self._component = np.concatenate([below, above, equal])
         self._limit = np.concatenate([upper[below], lower[above], lower[equal]])
         self._sign = np.repeat([1.0, -1.0, 1.0], [below.size, above.size, equal.size])
-        self._components = np.empty((lower.size, 1 + x0.size))
+        self._components = np.empty((lower.size, 1 + space.start.size))
 
     def evaluate(self, x: Array, rows: Array) -> None:
         """Writes a value and a gradient into each row, and leaves x as it is."""
@@ -100,6 +122,22 @@ class Constraints:
         rows[:] = self._components[self._component]
         rows[:, 0] -= self._limit
         rows *= self._sign[:, None]
+
+    def violation(self, x: Array) -> float:
+        """Returns the largest violation at x."""
+        components = np.concatenate([block.values(x.copy()).copy() for block in self._blocks])
+        excess = self._sign * (components[self._component] - self._limit)
+        return float(np.concatenate([[0], excess, -excess[self.inequalities:]]).max())
+
+    def rename(self, message: str) -> str:
+        """Puts the user's names for the solver's."""
+        def name(match: re.Match[str]) -> str:
+            component = self._component[int(match[2]) + (self.inequalities if match[1] == "Equalities" else 0)]
+            k = int(np.searchsorted(self._ends, component, side="right"))
+            block = self._blocks[k]
+            return block.name if block.size == 1 else f"row {component - self._ends[k] + block.size} of {block.name}"
+
+        return re.sub(r"\b(?:solvers\.Settings\.)?(Inequalities|Equalities)\[(\d+)\]", name, message)
 
     def multipliers(self, by_row: Array) -> list[Array]:
         """Returns an array v for each constraint, for the Lagrangian f + sum of v * fun."""

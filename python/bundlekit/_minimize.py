@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+import inspect
 import warnings
-from typing import Any, Iterable, Mapping, Optional, Union
+from typing import Iterable, Mapping, Optional, Union
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ._box import Bounds, Box, read_bounds, read_start
+from ._box import Bounds, Space
+from ._calls import Function, Halt, Shaped, open_workers
 from ._constraints import Constraint, Constraints
-from ._differences import Differences
-from ._objective import Function, Objective
-from ._options import read_options
+from ._objective import Jac, Objective
+from ._options import budget_of, read_options
 from ._result import OptimizeResult
 from ._run import Run
 
@@ -22,7 +22,7 @@ def minimize(
     x0: ArrayLike,
     args: object = (),
     method: Optional[str] = None,
-    jac: Union[Function, str, bool, None] = None,
+    jac: Jac = None,
     hess: object = None,
     hessp: object = None,
     bounds: Bounds = None,
@@ -34,26 +34,29 @@ def minimize(
 ) -> OptimizeResult:
     """Minimize fun(x, *args) from x0, as scipy.optimize.minimize does, or as its method=.
 
-    fun may be nonsmooth, nonconvex and noisy. It returns NaN or infinity outside its domain. All
-    functions are called on the calling thread, and their exceptions pass through unchanged.
+    fun may be nonsmooth, nonconvex and noisy. It returns NaN or infinity outside its domain. Without
+    workers, all functions are called on the calling thread. Their exceptions pass through unchanged.
 
     Parameters
     ----------
+    x0
+        An array of any shape, which the functions receive and the result has.
     method
         A name from ``bundlekit list``, with any parameters: ``"lmbm:metric.pairs=10"``. The default,
         ``"auto"``, needs no scaling.
     jac
         A function that gives any one subgradient; True if fun returns ``(f, g)``; or ``"2-point"``
         (the default), ``"3-point"`` or ``"cs"`` for finite differences. Those count in nfev, and at
-        a kink they prove nothing.
+        a kink they prove nothing. Their steps suit the precision of fun, such as float32.
     hess, hessp
         Not used.
     bounds
-        ``Bounds``, or pairs ``(min, max)`` with None for no bound. No function is called outside them.
+        ``Bounds``, or a pair ``(min, max)`` for each entry of x0, with None for no bound. No function
+        is called outside them.
     constraints
         Dictionaries, ``LinearConstraint`` and ``NonlinearConstraint``.
     tol
-        The stopping tolerance; default 1e-5.
+        The stopping tolerance; default 1e-5. Zero asks for all that rounding allows.
     callback
         ``callback(xk)`` or ``callback(intermediate_result)``, after each iteration. It may raise
         StopIteration to end the run. ``callback(xk, state)`` ends it by returning True.
@@ -62,6 +65,8 @@ def minimize(
 
         maxfev (or maxfun), maxiter
             Limits on the calls of fun, and on iterations. The default is 10,000 points.
+        maxtime
+            Seconds of wall time, after which no call of fun begins but the first.
         target
             Stop at a feasible point where f is at most this.
         checkpoint
@@ -74,7 +79,12 @@ def minimize(
             The method and its parts, as the command's flags: ``metric="lbfgs:pairs=10"``,
             ``set={"step.test.memory": 1}``.
         eps, finite_diff_rel_step
-            The absolute or relative step of fun's finite differences.
+            The step of fun's finite differences: absolute, or relative to each variable. It grows
+            where rounding hides the difference.
+        finite_diff_scheme
+            The scheme where no jac is given, since SciPy does not pass on ``jac="3-point"``.
+        workers
+            For fun's finite differences: a number of processes, -1 for all cores, or a function like map.
         disp
             Print how the run ended.
         executable
@@ -91,7 +101,8 @@ def minimize(
     Raises
     ------
     SolverError
-        A ValueError, for a setting, start or checkpoint that the solver refuses.
+        A ValueError, for a setting, start or checkpoint that the solver refuses. As SciPy's method=,
+        a start where a function is not finite gives a result with no success instead.
     """
     settings = read_options({"method": method, "tol": tol, **(options or {}), **more_options})
     if hess is not None or hessp is not None:
@@ -101,21 +112,30 @@ def minimize(
     if type(fun).__name__ == "MemoizeJac" and getattr(jac, "__self__", None) is fun and hasattr(fun, "fun"):
         fun, jac = fun.fun, True
 
-    start = read_start(x0)
-    box = read_bounds(bounds, start.size)
-    objective = Objective(fun, args if isinstance(args, tuple) else (args,), _read_jac(jac, box, settings))
-    rows = Constraints(constraints, np.clip(start, box.lower, box.upper), box)
-    with Run(start, box, rows, callback, settings, objective.differences) as run:
+    space, budget = Space(x0, bounds), budget_of(settings)
+    shaped = Shaped(fun, args if isinstance(args, tuple) else (args,), space.shape)
+    objective, rows = Objective(shaped, jac, space, budget, settings), Constraints(constraints, space, settings)
+    workers = settings.get("workers", 1)
+    if workers != 1 and not objective.differences:
+        warnings.warn("workers has no effect: it serves only the finite differences of fun.", RuntimeWarning, 2)
+        workers = 1
+    with open_workers(workers, shaped) as objective.workers, Run(space, rows, budget, settings, objective, callback) as run:
         while (x := run.ask()) is not None:
-            run.tell(*objective.evaluate(x.copy() if rows.count else x))
-    return run.result(objective.nfev, objective.njev)
+            try:
+                answer = objective.evaluate(x.copy() if rows.count else x)
+            except Halt as halt:
+                run.stop(halt)
+            else:
+                run.tell(*answer)
+        result = run.result(lenient=_called_by_scipy())
+    return result
 
 
-def _read_jac(jac: Union[Function, str, bool, None], box: Box, settings: Mapping[str, Any]) -> Union[Function, Differences, None]:
-    if callable(jac):
-        return jac
-    if isinstance(jac, (bool, np.bool_, int)):
-        if jac:
-            return None
-        jac = None
-    return Differences("2-point" if jac is None else jac, box, settings.get("finite_diff_rel_step"), settings.get("eps"))
+def _called_by_scipy() -> bool:
+    """Reports whether minimize runs as SciPy's method=, perhaps inside wrappers, and not in some solver's function."""
+    frame = inspect.currentframe()
+    frame = frame and frame.f_back
+    while frame and (frame := frame.f_back):
+        if str(frame.f_globals.get("__name__")).partition(".")[0] in ("scipy", __package__):
+            return frame.f_code.co_name == "minimize" and frame.f_globals["__name__"] != __name__
+    return False

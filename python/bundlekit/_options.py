@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 import warnings
-from typing import Any, Mapping
+from typing import Any, Mapping, Optional
 
 from ._arrays import scalar
+from ._calls import Budget
 
 _NUMBERS = {
     "tol": "tolerance", "feasibility_tol": "feasibility-tolerance", "target": "target",
     "value_noise": "value-noise", "subgradient_noise": "subgradient-noise",
 }
 _PARTS = ("method", "locality", "metric", "direction", "aggregation", "step", "stop", "elements")
-_OTHERS = ("set", "checkpoint", "maxiter", "maxfev", "maxfun", "eps", "finite_diff_rel_step", "disp", "executable")
+_OTHERS = (
+    "set", "checkpoint", "maxiter", "maxfev", "maxfun", "maxtime",
+    "eps", "finite_diff_rel_step", "finite_diff_scheme", "workers", "disp", "executable",
+)
+
+# Stands for a tolerance of zero, which the command would read as its default.
+_LEAST_TOLERANCE = 1e-100
 
 
 def read_options(given: Mapping[str, object]) -> dict[str, Any]:
@@ -28,8 +36,17 @@ def read_options(given: Mapping[str, object]) -> dict[str, Any]:
     return options
 
 
+def budget_of(options: Mapping[str, Any]) -> Budget:
+    seconds = scalar(options.get("maxtime", math.inf), "maxtime")
+    if not seconds >= 0:
+        raise ValueError(f"maxtime is {seconds}, and must be at least 0 seconds")
+    return Budget(_max_calls(options, 1), seconds)
+
+
 def flags_of(options: Mapping[str, Any], calls_per_evaluation: int) -> list[str]:
-    flags = [f"--{flag}={scalar(options[name], name)}" for name, flag in _NUMBERS.items() if name in options]
+    numbers = {name: scalar(options[name], name) for name in _NUMBERS if name in options}
+    numbers.update({name: _LEAST_TOLERANCE for name in ("tol", "feasibility_tol") if numbers.get(name) == 0})
+    flags = [f"--{_NUMBERS[name]}={value}" for name, value in numbers.items()]
     flags += [f"--{name}={options[name]}" for name in _PARTS if name in options]
     if not isinstance(options.get("set", {}), Mapping):
         raise TypeError("set must be a dictionary, such as {'metric.pairs': 10}")
@@ -37,11 +54,14 @@ def flags_of(options: Mapping[str, Any], calls_per_evaluation: int) -> list[str]
     if "checkpoint" in options:
         flags.append(f"--checkpoint={os.fsdecode(options['checkpoint'])}")
     if "maxiter" in options:
-        flags.append(f"--max-iterations={_limit(options, 'maxiter', 1)}")
-    budgets = [_limit(options, name, calls_per_evaluation) for name in ("maxfev", "maxfun") if name in options]
-    if budgets:
-        flags.append(f"--max-evaluations={min(budgets) // calls_per_evaluation}")
+        flags.append(f"--max-iterations={_limit(options, 'maxiter', 0)}")
+    if calls := _max_calls(options, calls_per_evaluation):
+        flags.append(f"--max-evaluations={calls // calls_per_evaluation}")
     return flags
+
+
+def _max_calls(options: Mapping[str, object], least: int) -> Optional[int]:
+    return min((_limit(options, name, least) for name in ("maxfev", "maxfun") if name in options), default=None)
 
 
 def _limit(options: Mapping[str, object], name: str, least: int) -> int:

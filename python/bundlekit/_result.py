@@ -2,12 +2,26 @@
 
 from __future__ import annotations
 
+import abc
 import sys
 from typing import Any, Dict, Optional
 
 
-class OptimizeResult(Dict[str, Any]):
-    """A dictionary whose keys are also attributes. It stands in for SciPy's class until that is imported."""
+def _result_class() -> type:
+    result_class: type = getattr(sys.modules.get("scipy.optimize"), "OptimizeResult", OptimizeResult)
+    return result_class
+
+
+class _StandIn(abc.ABCMeta):
+    def __instancecheck__(cls, instance: object) -> bool:
+        return type.__instancecheck__(cls, instance) or cls is OptimizeResult and type.__instancecheck__(_result_class(), instance)
+
+
+class OptimizeResult(Dict[str, Any], metaclass=_StandIn):
+    """A dictionary whose keys are also attributes.
+
+    Once SciPy is imported, results have its class of this name, and count as instances of both.
+    """
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -27,7 +41,7 @@ class OptimizeResult(Dict[str, Any]):
 
 
 def new_result(**fields: object) -> OptimizeResult:
-    result: OptimizeResult = getattr(sys.modules.get("scipy.optimize"), "OptimizeResult", OptimizeResult)(fields)
+    result: OptimizeResult = _result_class()(fields)
     return result
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import warnings
 from typing import Any, Mapping, Optional
@@ -10,18 +11,18 @@ from typing import Any, Mapping, Optional
 import numpy as np
 
 from ._arrays import Array
-from ._box import Box
+from ._box import Space
 from ._callback import reporter
+from ._calls import Budget, Function, Halt
 from ._constraints import Constraints
-from ._differences import Differences
 from ._link import ENDED, EVALUATE, EXECUTABLE, HEAD, Ending, connect
-from ._objective import Function
+from ._objective import Objective
 from ._options import flags_of
 from ._result import OptimizeResult, SolverError, new_result
 
 # As in SciPy, 0 is success, 1 a limit, and 99 a callback's wish.
 _CODES = {
-    "converged": 0, "target-reached": 0, "evaluation-limit": 1, "iteration-limit": 1, "stalled": 2,
+    "converged": 0, "target-reached": 0, "evaluation-limit": 1, "iteration-limit": 1, "time-limit": 1, "stalled": 2,
     "noise-floor": 3, "infeasible": 4, "unbounded": 5, "non-finite": 6, "stopped": 99,
 }
 _FAILED = 7
@@ -32,25 +33,29 @@ _DIFFERENCES_NOTE = " Derivatives came from finite differences, which prove noth
 
 
 class Run(contextlib.ExitStack):
-    """Leaving it as a context kills the process."""
+    """Leaving it as a context kills the process. It has no objective if the caller evaluates."""
 
     def __init__(
-        self, start: Array, box: Box, rows: Constraints, callback: Optional[Function], settings: Mapping[str, Any],
-        differences: Optional[Differences] = None,
+        self, space: Space, rows: Constraints, budget: Budget, settings: Mapping[str, Any],
+        objective: Optional[Objective] = None, callback: Optional[Function] = None,
     ) -> None:
         super().__init__()
-        self._rows, self._settings, self._differenced = rows, settings, bool(differences) or rows.differenced
+        differences, n = objective.differences if objective else None, space.start.size
+        self._space, self._rows, self._budget, self._settings, self._objective = space, rows, budget, settings, objective
+        self._differenced = bool(differences) or rows.differenced
+        self._cost = 1 + (differences.cost() if differences else 0)
         self._report = None if callback is None else reporter(callback)
         self._x: Optional[Array] = None  # asked, and not yet answered
         self._ending: Optional[Ending] = None
-        self._stopper = "The callback asked to stop."
-        self._of_constraints = np.empty((rows.count, 1 + start.size))
+        self._halt: Optional[Halt] = None  # why this side has stopped the run
+        self._answers, self._finite_start = 0, True
+        self._of_constraints = np.empty((rows.count, 1 + n))
 
-        flags = flags_of(settings, 1 + (differences.cost() if differences else 0))
+        flags = flags_of(settings, self._cost)
         flags += [f"--inequalities={rows.inequalities}", f"--equalities={rows.equalities}", f"--callback={callback is not None}"]
         with contextlib.ExitStack() as on_failure:
-            self._link = on_failure.enter_context(connect(os.fsdecode(settings.get("executable", EXECUTABLE)), flags, start.size))
-            self._link.send(start, *box)
+            self._link = on_failure.enter_context(connect(os.fsdecode(settings.get("executable", EXECUTABLE)), flags, n))
+            self._link.send(space.x0, *space.box)
             self.push(on_failure.pop_all())
 
     def ask(self) -> Optional[Array]:
@@ -59,12 +64,19 @@ class Run(contextlib.ExitStack):
             message = self._link.message()
             if message[0] == EVALUATE:
                 self._x = message[HEAD:]
+                try:
+                    self._check_limits()
+                except Halt as halt:
+                    self.stop(halt)
             elif message[0] == ENDED:
                 self._ending = self._link.ending(message)
             else:
                 assert self._report
-                state = new_result(x=message[HEAD:], fun=float(message[2]), nit=int(message[1]))
-                self._link.send(np.array([_STOP if self._report(state) else _GO_ON]))
+                state = new_result(x=message[HEAD:].reshape(self._space.shape), fun=float(message[2]), nit=int(message[1]))
+                if self._report(state):
+                    self.stop(Halt("stopped", "The callback asked to stop."))
+                else:
+                    self._link.send(np.array([_GO_ON]))
         return self._x
 
     def tell(self, f: float, subgradient: Array) -> None:
@@ -75,38 +87,66 @@ class Run(contextlib.ExitStack):
             reply[1] = subgradient.copy()  # a constraint may use the same memory
             self._rows.evaluate(self._x, self._of_constraints)
             reply.append(self._of_constraints.reshape(-1))
-        self._x = None
+        if not self._answers:
+            self._finite_start = all(np.isfinite(part).all() for part in reply)
+        self._x, self._answers = None, self._answers + 1
         self._link.send(*reply)
 
-    def result(self, nfev: int, njev: int) -> OptimizeResult:
-        """Stops the run, unless it has ended, and returns what it found."""
+    def stop(self, halt: Halt) -> None:
+        """Answers the open question with a request to stop."""
+        self._x, self._halt = None, self._halt or halt
+        self._link.send(np.array([_STOP]))
+
+    def result(self, lenient: bool = False) -> OptimizeResult:
+        """Stops the run, unless it has ended, and returns what it found. If lenient, a non-finite start is no error."""
         while self.ask() is not None:
-            self._x, self._stopper = None, "The run was closed."
-            self._link.send(np.array([_STOP]))
-        ending = self._ending
+            self.stop(Halt("stopped", "The run was closed."))
+        ending, objective, shape = self._ending, self._objective, self._space.shape
         assert ending
         termination, message = self._explain(ending)
+        excused = lenient and bool(ending.error) and not self._finite_start and ending.evaluations == 1
+        if excused:
+            termination = "non-finite"
+        if objective and (excused or not ending.evaluations):  # the solver has no point
+            ending = ending._replace(f=objective.first)
         status = _CODES.get(termination, _FAILED)
         result = new_result(
-            message=message + _DIFFERENCES_NOTE * self._differenced, success=status == 0, status=status, termination=termination,
-            fun=ending.f, x=ending.x, jac=ending.subgradient, nit=ending.iterations, nfev=nfev, njev=njev,
+            message=self._rows.rename(message) + _DIFFERENCES_NOTE * self._differenced, success=status == 0, status=status,
+            termination=termination, fun=ending.f, x=ending.x.reshape(shape), jac=ending.subgradient.reshape(shape),
+            nit=ending.iterations, nfev=self._budget.calls, njev=objective.njev if objective else self._answers,
         )
         if multipliers := self._rows.multipliers(ending.multipliers):
-            result.update(maxcv=ending.violation, v=multipliers)
+            result.update(maxcv=ending.violation if ending.evaluations and not excused else self._rows.violation(ending.x))
+            result.update(v=multipliers)
+        for warning in ending.warnings:
+            warnings.warn(self._rows.rename(warning), RuntimeWarning, 3)
         if ending.unobserved:
             warnings.warn("This method reports no iterations, so callback and maxiter had no effect.", RuntimeWarning, 3)
-        if ending.error:
-            raise SolverError(ending.error, result if ending.evaluations else None)
+        if ending.error and not excused:
+            raise SolverError(self._rows.rename(ending.error), result if ending.evaluations else None)
         if self._settings.get("disp"):
             print(f"{result.message}\nf = {result.fun:g} after {result.nit} iterations and {result.nfev} calls of fun.")
         return result
 
+    def _check_limits(self) -> None:
+        if self._answers and self._settings.get("maxiter", math.inf) < 1:
+            raise Halt("iteration-limit", "The limit of 0 iterations was reached.")
+        self._budget.allow(self._cost)
+
     def _explain(self, ending: Ending) -> tuple[str, str]:
+        if ending.status == "converged" and self._objective:
+            feasible = (lambda x: self._rows.violation(x) <= ending.violation) if self._rows.count else None
+            try:
+                self._objective.confirm(ending.x, ending.f, ending.subgradient, feasible)
+            except Halt as halt:
+                return halt.termination, halt.message
         if "conformance.Oracle" in ending.reason:  # advice for Go programs
             advice = "." if self._differenced else ": check that jac belongs to its function, and in each constraint too."
             return ending.status, ending.reason.partition(":")[0] + advice
         if ending.status != "stopped":
             return ending.status, ending.reason
-        if ending.iterations + 1 > self._settings.get("maxiter", np.inf):
+        if self._halt:
+            return self._halt.termination, self._halt.message
+        if ending.iterations + 1 > self._settings.get("maxiter", math.inf):
             return "iteration-limit", f"The limit of {ending.iterations} iterations was reached."
-        return ending.status, self._stopper
+        return ending.status, ending.reason

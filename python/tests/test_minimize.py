@@ -1,6 +1,7 @@
 """The interface. These tests run against the installed package."""
 
 import doctest
+import json
 import os
 import pickle
 import re
@@ -9,6 +10,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -80,8 +82,10 @@ def test_differences_are_counted(jac, calls):
     result = bundlekit.minimize(fun, [5, 5], jac=jac)
     assert result.success and "prove nothing at a kink" in result.message
     assert_allclose(result.x, [1, 2], atol=1e-6)
-    assert result.nfev == len(fun.points) == calls * result.njev
-    assert bundlekit.minimize(rosen, [5, 5], jac=jac, maxfev=31).nfev == 30
+    assert result.nfev == len(fun.points) > calls * result.njev
+    limited, measuring = bundlekit.minimize(rosen, [5, 5], jac=jac, maxfev=37), 0 if jac == "cs" else 6
+    assert limited.termination == "evaluation-limit"
+    assert 37 - calls < limited.nfev == calls * limited.njev + measuring <= 37
 
 
 @pytest.mark.parametrize("jac", ["2-point", "3-point"])
@@ -177,7 +181,9 @@ def test_options(minimize, capsys):
 
 
 @pytest.mark.parametrize("change, message", [
-    (dict(x0=[[1, 2]]), "one dimension"),
+    (dict(x0=[[]]), "at least one entry"),
+    (dict(x0=[[1, 2], [np.inf, 4]]), r"x0\[1, 0\] is inf"),
+    (dict(x0=np.ones((2, 3)), fun=lambda x: (0, x.T)), r"shape \(2, 3\), but has shape \(3, 2\)"),
     (dict(x0=[1, np.nan]), r"x0\[1\] is nan"),
     (dict(x0=[1j, 1]), "real numbers"),
     (dict(fun=bowl), r"must return \(f, g\)"),
@@ -194,6 +200,14 @@ def test_options(minimize, capsys):
     (dict(method="SLSQP"), "proximal-bundle"),
     (dict(metric="lbfgs:pairs=-1"), "Pairs"),
     (dict(tol=-1), "Tolerance"),
+    (dict(maxiter=-1), "maxiter is -1"),
+    (dict(maxtime=np.nan), "maxtime is nan"),
+    (dict(jac=None, eps=0), "must be positive"),
+    (dict(jac=None, finite_diff_scheme="central"), "3-point"),
+    (dict(jac=None, workers=0), "workers must be"),
+    (dict(jac=None, workers=1.5), "workers must be"),
+    (dict(jac=None, fun=lambda x: 0, workers=2), "can be pickled"),
+    (dict(jac=None, fun=bowl, workers=lambda f, points: []), "like map"),
 ])
 def test_bad_input_is_named(change, message):
     with pytest.raises(ValueError, match=message):
@@ -311,19 +325,163 @@ def test_only_numpy_is_needed(tmp_path):
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
 
 
+@pytest.mark.parametrize("constraint", [
+    {"type": "ineq", "fun": lambda x: x.sum() >= 1},
+    {"type": "eq", "fun": lambda x: bool(x[0] == 1)},
+    {"type": "ineq", "fun": lambda x: [x[0], x[1] > 0]},
+    {"type": "ineq", "fun": lambda x: x[0] - 4 if x[0] > 4 else False},
+    NonlinearConstraint(lambda x: x >= 3, 1, 1),
+])
+def test_truth_value_is_no_constraint(minimize, constraint):
+    with pytest.raises(ValueError, match=r"constraints\[1\] returns True or False"):
+        minimize(taxicab, [5, 5], jac=True, constraints=[LinearConstraint([1, 1], -9, 99), constraint])
+
+
+@pytest.mark.parametrize("kind", ["ineq", "eq"])
+def test_messages_name_the_users_constraint(kind):
+    def run(fun):
+        constraints = [LinearConstraint(np.eye(2), -9, 9), LinearConstraint([0, 1], 5, 5), {"type": kind, "fun": fun}]
+        return bundlekit.minimize(taxicab, [5, 5], jac=True, constraints=constraints, maxfev=200)
+
+    with pytest.raises(bundlekit.SolverError, match=r"row 1 of constraints\[2\] is") as caught:
+        run(lambda x: [0, np.nan])
+    assert "row 1 of constraints[2]" in caught.value.result.message
+    message = run(lambda x: -1 - x[0] ** 2).message
+    assert "constraints[2]" in message and "qualities[" not in message
+
+
+def test_start_outside_the_domain():
+    def fun(x):
+        return (x[0] - 1) ** 2 if x[0] > 0 else np.inf
+
+    def wrapper(*args, **keywords):
+        return bundlekit.minimize(*args, **keywords)
+
+    for method in (bundlekit.minimize, wrapper):
+        result = scipy.optimize.minimize(fun, [-1], method=method)
+        assert (result.success, result.termination, result.fun, result.x[0]) == (False, "non-finite", np.inf, -1)
+    assert not through_scipy(bowl, [1, 1], constraints={"type": "eq", "fun": lambda x: np.nan}).success
+
+    hops = scipy.optimize.basinhopping(fun, [2], 2, take_step=np.negative, minimizer_kwargs={"method": bundlekit.minimize})
+    assert hops.minimization_failures == 2 and hops.x == pytest.approx(1)
+
+    for method in (bundlekit.minimize, "Powell"):  # a direct call, though SciPy is further up
+        with pytest.raises(bundlekit.SolverError, match="at the start"):
+            scipy.optimize.minimize(lambda x: bundlekit.minimize(fun, [-1]).fun, [1], method=method)
+    with pytest.raises(bundlekit.SolverError, match="Tolerance"):
+        through_scipy(fun, [-1], tol=-1)
+
+
+@pytest.mark.parametrize("fun, args", [
+    (lambda x, a, b: a * b - 1 - x.sum(), np.array([1.0, 2.0])),
+    (lambda x, a: a.prod() - 1 - x.sum(), np.array([1.0, 2.0])),
+    (lambda x, a: a - x.sum(), 1),
+])
+def test_args_of_a_constraint(fun, args):
+    assert_allclose(bundlekit.minimize(bowl, [5, 5], constraints={"type": "ineq", "fun": fun, "args": args}).x, [0, 1], atol=1e-5)
+
+
+def test_zero_for_a_limit_or_tolerance(minimize):
+    result = minimize(taxicab, [5, 5], jac=True, options={"maxiter": 0})
+    assert (result.termination, result.nit, result.nfev, result.fun, list(result.x)) == ("iteration-limit", 0, 1, 7, [5, 5])
+    assert minimize(rosen, [3, 3, 3], jac=rosen_der, tol=0).fun < 1e-20 < minimize(rosen, [3, 3, 3], jac=rosen_der).fun
+
+
+def test_result_is_of_both_classes():
+    result = bundlekit.minimize(bowl, [5, 5])
+    assert isinstance(result, bundlekit.OptimizeResult) and isinstance(result, scipy.optimize.OptimizeResult)
+    assert not isinstance(dict(result), bundlekit.OptimizeResult)
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are evaluated at once")
+def test_callback_annotated_for_type_checkers(minimize):
+    names = run_block("def callback(intermediate_result: NotImported): raise StopIteration")
+    assert minimize(rosen, [5, 5], callback=names["callback"]).status == 99
+
+
+@pytest.mark.parametrize("jac", [None, True])
+def test_time_limit(monkeypatch, jac):
+    """On a clock that counts the calls."""
+    fun = Recorded(taxicab if jac else bowl)
+    monkeypatch.setattr("bundlekit._calls.time", SimpleNamespace(monotonic=lambda: len(fun.points)))
+    for seconds, calls in ((0, 1), (2.5, 3), (12.5, 13)):
+        fun.points.clear()
+        result = bundlekit.minimize(fun, [50, 50], jac=jac, maxtime=seconds)
+        assert (result.termination, result.status, result.nfev, len(fun.points)) == ("time-limit", 1, calls, calls)
+        assert result.fun == (taxicab(result.x)[0] if jac else bowl(result.x))
+    assert drive(bundlekit.AskTell([5, 5], maxtime=0)).termination == "time-limit"
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_x0_of_any_shape(exact):
+    centre = np.arange(6.0).reshape(2, 3)
+
+    def fun(x):
+        assert x.shape == (2, 3)
+        return ((x - centre) ** 2).sum()
+
+    first = {"type": "eq", "fun": lambda x: x[0, 1] - 2, "jac": (lambda x: centre == 1) if exact else None}
+    for bounds in (Bounds(-9, [9, 9, 4]), [[(None, 9), (None, 9), (None, 4)]] * 2, [(None, 9)] * 5 + [(None, 4)]):
+        points = []
+        result = bundlekit.minimize(
+            fun, np.zeros((3, 2)).T, jac=(lambda x: 2 * (x - centre)) if exact else None, bounds=bounds, callback=points.append,
+            constraints=[first, LinearConstraint([0, 0, 0, 1, 0, 0], ub=1), NonlinearConstraint(lambda x: x, centre - 3, 9)],
+        )
+        assert_allclose(result.x, [[0, 2, 2], [1, 4, 4]], atol=1e-4)
+        assert result.jac.shape == points[0].shape == (2, 3)
+
+    with bundlekit.AskTell(np.zeros((2, 3))) as run:
+        while (x := run.ask()) is not None:
+            run.tell(*taxicab(x, centre))
+    assert_allclose(run.close().x, centre, atol=1e-6)
+
+
+def test_solvers_warnings_are_passed_on(monkeypatch):
+    def loads(text):
+        return {**json.loads(text), "Warnings": ["Mind Equalities[0]."]}
+
+    monkeypatch.setattr("bundlekit._link.json", SimpleNamespace(loads=loads))
+    with pytest.warns(RuntimeWarning, match=r"^Mind constraints\[0\]\.$") as caught:
+        assert bundlekit.minimize(taxicab, [5, 5], jac=True, constraints=LinearConstraint([1, 1], 3, 3)).success
+    assert caught[0].filename == __file__
+
+
 def test_docstring():
     assert doctest.testmod(bundlekit) == (0, 2)
 
 
+def blocks(page):
+    return re.findall(r"```python\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.S)
+
+
+def run_block(code):
+    names = {}
+    exec(code, names)
+    return names
+
+
+def test_readme():
+    result = run_block(*blocks("../python/README.md"))["result"]
+    assert result.success
+    assert_allclose(result.x, [1, 2], atol=1e-6)
+
+
+def test_autodiff_in_the_manual():
+    pytest.importorskip("autograd")
+    names = run_block(blocks("python.md")[1])
+    result, (inputs, outputs) = names["result"], (names[name].astype(float) for name in ("inputs", "outputs"))
+    assert names["loss"](result.x).dtype == np.float32 and result.x.shape == (4, 2)
+
+    def least_deviations(y):  # the dual linear program
+        return -scipy.optimize.linprog(-y, A_eq=inputs.T, b_eq=np.zeros(4), bounds=(-1, 1)).fun
+
+    assert np.abs(inputs @ result.x - outputs).sum() == pytest.approx(sum(map(least_deviations, outputs.T)), rel=1e-5)
+
+
 def test_manual(tmp_path, monkeypatch):
     """Runs the Python blocks of the manual, and the command that the package carries."""
-    def blocks(page):
-        return re.findall(r"```python\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.S)
-
     monkeypatch.chdir(tmp_path)
-    names = {}
-    exec("\n".join(blocks("python.md")), names)
-    assert_allclose(names["result"].x, [0.5, 2], atol=1e-5)
+    assert_allclose(run_block(blocks("python.md")[0])["result"].x, [0.5, 2], atol=1e-5)
 
     plain, full = blocks("programs.md")
     for program, flags, f in ((plain, [], 0), (full, ["--greet"], 1)):

@@ -130,11 +130,12 @@ func (l *link) Observe(it *solvers.Iteration) error {
 func (l *link) end(r solvers.Result, failure error) error {
 	summary := struct {
 		Status, Reason, Error   string
+		Warnings                []string
 		Evaluations, Iterations int
 		Multipliers             int  // their count
 		Unobserved              bool // iterations were to be reported, and the method shows none
 	}{
-		Status: r.Status.String(), Reason: r.Reason,
+		Status: r.Status.String(), Reason: r.Reason, Warnings: r.Warnings,
 		Evaluations: r.Evaluations, Iterations: max(r.Iterations, l.iterations), Multipliers: len(r.Multipliers),
 		Unobserved: l.observes() && l.iterations == 0 && r.Iterations > 0,
 	}

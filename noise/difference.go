@@ -1,36 +1,47 @@
 package noise
 
 import (
-	"cmp"
+	"bytes"
 	"context"
 	"math"
+	"math/bits"
+	"strconv"
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // FiniteDifference replaces the subgradient by difference quotients of the
-// values. One evaluation calls the oracle inside n + 1 times, or 2n + 1 times
+// values. One set of them calls the oracle inside n times, or 2n times
 // with Central. Where a step leaves the domain of f, the quotient is taken on
 // the other side. A step ends at the bounds of the [Run].
 type FiniteDifference struct {
 	// Step is the relative step: entry i moves by Step·max(1, |x_i|). The
-	// default is 1e-8, or 1e-5 with Central.
+	// default is 1e-8, or 1e-5 with Central, and while rounding hides all the
+	// differences they are taken again, central and with a longer step.
 	Step float64
 	// Central takes steps to both sides instead of forward only.
 	Central bool
 }
+
+const (
+	forwardStep, centralStep = 1e-8, 1e-5
+	longestStep, stepGrowth  = 0.1, 30
+	resolved                 = 30 // units in the last digit, below which a difference is mostly rounding
+)
 
 // Wrap implements [Model].
 func (m FiniteDifference) Wrap(oracle bundle.Oracle, run Run) (bundle.Oracle, error) {
 	if err := check(oracle, nonNegative("FiniteDifference.Step", m.Step)); err != nil {
 		return nil, err
 	}
-	if m.Central {
-		m.Step = cmp.Or(m.Step, 1e-5)
+	longest := m.Step
+	if m.Step == 0 {
+		if m.Step, longest = forwardStep, longestStep; m.Central {
+			m.Step = centralStep
+		}
 	}
-	m.Step = cmp.Or(m.Step, 1e-8)
-	return &differenced{model: m, inner: oracle, lower: run.Lower, upper: run.Upper}, nil
+	return &differenced{model: m, longest: longest, inner: oracle, lower: run.Lower, upper: run.Upper}, nil
 }
 
 // Bounds declares no bound: across a kink a quotient need not be near any
@@ -41,6 +52,8 @@ func (FiniteDifference) Bounds() (Bounds, bool) { return Bounds{}, false }
 // an error.
 type differenced struct {
 	model            FiniteDifference
+	longest          float64 // step
+	farthest         float64 // of the finite values in a set, from f
 	inner            bundle.Oracle
 	lower, upper     []float64
 	probe, discarded []float64
@@ -53,19 +66,39 @@ func (d *differenced) Evaluate(ctx context.Context, x, g []float64) (float64, er
 	if err != nil || !ieee.Finite(f) {
 		return f, err
 	}
-	for i := range x {
-		if g[i], err = d.quotient(ctx, x, i, f); err != nil {
-			return math.NaN(), err
+	for m := d.model; ; m = (FiniteDifference{Step: stepGrowth * m.Step, Central: true}) {
+		d.farthest = f
+		for i := range x {
+			if g[i], err = d.quotient(ctx, m, x, i, f); err != nil {
+				return math.NaN(), err
+			}
+		}
+		if stepGrowth*m.Step > d.longest || math.Abs(d.farthest-f) > resolved*min(lastDigit(f), lastDigit(d.farthest)) {
+			return f, nil
 		}
 	}
-	return f, nil
+}
+
+// lastDigit returns the unit of the last digit of v, in base 2 or 10, whichever
+// is coarser. Zero suits any unit.
+func lastDigit(v float64) float64 {
+	if v == 0 {
+		return math.Inf(1)
+	}
+	fraction, exponent := math.Frexp(math.Abs(v))
+	binary := math.Ldexp(1, exponent-53+bits.TrailingZeros64(uint64(math.Ldexp(fraction, 53))))
+
+	var buffer [32]byte
+	digits, power, _ := bytes.Cut(strconv.AppendFloat(buffer[:0], math.Abs(v), 'e', -1, 64), []byte("e"))
+	leading, _ := strconv.Atoi(string(power))
+	return max(binary, math.Pow10(leading-max(len(digits)-len("0."), 0)))
 }
 
 // quotient returns the difference quotient in entry i, where f is the value at
 // x. It is NaN if both steps leave the domain.
-func (d *differenced) quotient(ctx context.Context, x []float64, i int, f float64) (float64, error) {
+func (d *differenced) quotient(ctx context.Context, m FiniteDifference, x []float64, i int, f float64) (float64, error) {
 	const smallestStep = 0x1p-52 // a shorter one would not move x
-	step := max(d.model.Step, smallestStep) * max(1, math.Abs(x[i]))
+	step := max(m.Step, smallestStep) * max(1, math.Abs(x[i]))
 	up, down := x[i]+step, x[i]-step
 	if i < len(d.upper) {
 		up = min(up, d.upper[i])
@@ -90,7 +123,10 @@ func (d *differenced) quotient(ctx context.Context, x []float64, i int, f float6
 		}
 		if ieee.Finite(value) {
 			ends[side], values[side] = end, value
-			if !d.model.Central {
+			if math.Abs(value-f) > math.Abs(d.farthest-f) {
+				d.farthest = value
+			}
+			if !m.Central {
 				break
 			}
 		}

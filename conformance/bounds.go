@@ -64,18 +64,27 @@ func (m *moment) lift(e *bundle.Element, normal []float64) *bundle.Element {
 	return &lifted
 }
 
-// liftRevision gives all elements the aggregate's ν. Weights that are best together
-// with ν are best for that ν.
-func (m *moment) liftRevision(c choice) choice {
-	if m.Normal == nil {
-		return c
+// checkRevision gives all elements the ν that went with the weights. Weights that are best
+// together with ν are best for that ν. If the direction has changed the shift since, the
+// kit finds that ν again. That needs all of D, and a D that is not singular to rounding.
+func (m *moment) checkRevision(c choice, reshifted bool, holds func(choice) error) error {
+	normal, slope := m.Normal, m.Slope
+	if normal == nil {
+		return holds(c)
+	}
+	if reshifted {
+		var step []float64
+		if len(m.X) <= wholeUpTo {
+			step, normal = boxStep(c.d, m.Aggregate.Slope, m.X, m.Lower, m.Upper)
+		}
+		if step == nil {
+			return nil
+		}
+		slope = dot(step, m.Aggregate.Slope)
 	}
 	const share = 1e-3 // of the predicted descent
-	c.gap = share * (m.Aggregate.Locality - m.Slope)
-	if d, ok := c.d.(shifted); ok && d.shift != 0 {
-		c.gap = math.Inf(1) // The ν that went with the weights was for another shift.
-	}
-	return m.liftChoice(c, func(*bundle.Element) []float64 { return m.Normal })
+	c.gap, c.cancelled = share*math.Abs(m.Aggregate.Locality-slope), norm(normal)
+	return holds(m.liftChoice(c, func(*bundle.Element) []float64 { return normal }))
 }
 
 // liftNull gives each element the ν that brings it nearest to ξ̃ + ν.
@@ -84,6 +93,7 @@ func (m *moment) liftNull(c choice) choice {
 		return c
 	}
 	target := moved(m.Aggregate.Slope, 1, m.Normal)
+	c.cancelled = norm(m.Normal)
 	return m.liftChoice(c, func(e *bundle.Element) []float64 {
 		normal := moved(target, -1, e.Slope)
 		for i, side := range m.Normal {
@@ -106,7 +116,7 @@ func (m *moment) liftChoice(c choice, normalOf func(*bundle.Element) []float64) 
 			(*list)[j] = lifted[e]
 		}
 	}
-	c.previous, c.cancelled = lifted[c.previous], norm(m.Normal)
+	c.previous = lifted[c.previous]
 	return c
 }
 

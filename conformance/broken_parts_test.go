@@ -78,6 +78,18 @@ type untracked struct{ metric.State }
 
 func (untracked) LastChange() (metric.Change, bool) { return metric.Change{Scale: 1}, true }
 
+// unshifted completes a step with D in place of D + shift·I.
+type unshifted struct{ metric.State }
+
+func (m unshifted) Complete(d, p []float64, held []int, _ float64) {
+	m.State.(metric.Boxed).Complete(d, p, held, 0)
+}
+
+// pretendedScalar says that D is the identity.
+type pretendedScalar struct{ metric.State }
+
+func (pretendedScalar) Multiple() float64 { return 1 }
+
 // euclidean leaves D out of its Gram matrix.
 type euclidean struct {
 	metric.State

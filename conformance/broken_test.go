@@ -81,6 +81,8 @@ func brokenMetrics() []brokenCase {
 		{"linear growth", metricChecks(onNullSteps(func(size float64) float64 { return size + 0.1 })), "bounded"},
 		{"Gram without D", metricChecks(wrapDense(func(s metric.State) metric.State { return euclidean{s, s.(metric.Fast)} })), "fast-paths"},
 		{"change not reported", metricChecks(wrapDense(func(s metric.State) metric.State { return untracked{s} })), "fast-paths"},
+		{"Complete ignores the shift", metricChecks(wrapDense(func(s metric.State) metric.State { return unshifted{s} })), "fast-paths"},
+		{"not a multiple of I", metricChecks(wrapDense(func(s metric.State) metric.State { return pretendedScalar{s} })), "fast-paths"},
 		{"Reset does nothing", metricChecks(sticky), "own-state"},
 		{"keeps s", metricChecks(keeper), "own-state"},
 		{"overwrites u", metricChecks(scalar{update: func(size float64, step *metric.Step) float64 { clear(step.U); return size }}), "own-state"},
@@ -234,7 +236,7 @@ func TestEveryLawHasABrokenCase(t *testing.T) {
 
 func TestAlgorithm1IsUnsafe(t *testing.T) {
 	asUserWithoutShrinking(t)
-	for _, law := range []string{"runs/positive-definite", "runs/w-monotone"} {
+	for _, law := range []string{"runs/positive-definite", "runs/w-monotone", "faults/faulty-part"} {
 		requireCaught(t, methodChecks(solvers.Algorithm1()), law)
 	}
 }

@@ -6,7 +6,8 @@
 // There is one call each for a [Metric], an [Aggregation], a [StepRule], a
 // [Guess], a [StopRule], a [Locality] rule, a [Direction], a [Noise] model, an
 // [Oracle] and a whole [Method]. [Secant] and [SameMetric] check a metric's
-// formula. A [Monitor] checks the laws during a real run.
+// formula. A [Monitor] checks the laws during a real run. A [Declaration] says what a
+// method assumes and promises, and checks its results on problems with planted optima.
 //
 // Each law is a subtest. A failure names the law and its lemma, and prints a
 // shrunk input as a Go literal, with the flags that replay it. The inputs come

@@ -32,7 +32,7 @@ var (
 // The contracts of the interfaces.
 var (
 	linear    = law{"linear", "metric.State", "Apply overwrites dst with a fixed linear map of v"}
-	fastPaths = law{"fast-paths", "metric.Fast and metric.Tracked", "Product, Gram and LastChange agree with Apply"}
+	fastPaths = law{"fast-paths", "the optional interfaces of a metric", "Product, Gram, LastChange, Complete and Multiple agree with Apply"}
 	ownState  = law{"own-state", "metric.State", "Reset forgets all updates, runs share nothing, and vectors passed in are neither changed nor kept"}
 
 	searchProtocol = law{"search", "steprule.State", "a search tries positive finite steps, ends with a verdict, and returns an error from Try at once"}

@@ -44,7 +44,7 @@ var updateRules = []struct {
 	{positiveDefinite, checkPositiveDefinite},
 	{nullUpdate, ifFinite(checkNullUpdate)},
 	{bounded, ifFinite((*update).checkBounded)},
-	{fastPaths, ifFinite(func(u *update) error { return cmp.Or(checkFast(u), checkTracked(u)) })},
+	{fastPaths, ifFinite(func(u *update) error { return cmp.Or(checkFast(u), checkTracked(u), checkBoxed(u)) })},
 }
 
 // ifFinite leaves a D that is not finite to the law of definiteness, so that one
@@ -188,6 +188,41 @@ func checkTracked(u *update) error {
 		}
 		if !(distance(want, u.images[j]) <= slack) {
 			return fmt.Errorf("column %d of D is %v, but LastChange makes it %v", j, u.images[j], want)
+		}
+	}
+	return nil
+}
+
+// checkBoxed holds no variable, all or every other one, by turns. Its shifts are of D's own
+// size, so that the systems are well conditioned. There are two, so that a stale factor shows.
+func checkBoxed(u *update) error {
+	n := len(u.vector)
+	if scalar, ok := u.state.(metric.Scalar); ok {
+		multiple := scalar.Multiple()
+		for j, column := range u.images {
+			if !(distance(column, scaled(multiple, unitVector(n, j))) <= u.tolerance()) {
+				return fmt.Errorf("column %d of D is %v, but Multiple gives %g", j, column, multiple)
+			}
+		}
+	}
+	boxed, ok := u.state.(metric.Boxed)
+	if !ok {
+		return nil
+	}
+	var held []int
+	for i := u.steps % 2; u.steps%3 > 0 && i < n; i += u.steps % 3 {
+		held = append(held, i)
+	}
+	for _, shift := range []float64{2 * u.largest, 4 * u.largest} {
+		wantP := moved(u.vector, norm(u.vector), filled(n, 0.5))
+		wantD := moved(scaled(-shift, wantP), -1, combine(u.images, wantP))
+		d, p := make([]float64, n), slices.Clone(wantP)
+		for _, i := range held {
+			d[i], p[i] = wantD[i], 0
+		}
+		boxed.Complete(d, p, held, shift)
+		if slack := (u.tolerance() + inferredLimit*shift) * norm(wantP); !(distance(d, wantD) <= slack && shift*distance(p, wantP) <= slack) {
+			return fmt.Errorf("with %v held and the shift %g, Complete gives d = %v and p = %v; Apply gives %v and %v", held, shift, d, p, wantD, wantP)
 		}
 	}
 	return nil

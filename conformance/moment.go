@@ -123,7 +123,7 @@ func (m *moment) eachChoice(holds func(choice) error) error {
 		if m.stage.selects {
 			c = m.selection(d)
 		}
-		if err := holds(m.liftRevision(c)); err != nil {
+		if err := m.checkRevision(c, d.shift != 0, holds); err != nil {
 			return err
 		}
 	}

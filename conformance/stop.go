@@ -17,7 +17,7 @@ import (
 
 var (
 	stopProtocol = law{"stop", "solvers.StopState", "a rule gives a status that is no error, changes nothing, and shares nothing between runs"}
-	stopEvidence = law{"evidence", "solvers.StopState", "Converged needs a small ξ̃, tilted and untilted, and a small β̃"}
+	stopEvidence = law{"evidence", "solvers.StopState", "Converged needs ½‖ξ̃‖², tilted and untilted, and β̃ below 20 times the tolerance"}
 	stopPatience = law{"patience", "solvers.StopState", "a rule gives up neither at the start, nor sooner while f falls than when it is stuck"}
 	stopActs     = law{"acts", "solvers.StopState", "a rule has something to say of a run that stays at a stationary point"}
 )
@@ -60,15 +60,19 @@ type course struct {
 	D                            float64
 }
 
-// stopCourses generates courses that stay far from stationary by at least one measure.
+// stopLeeway is the multiple of the tolerance from which ½‖ξ̃‖² or β̃ is no longer small.
+const stopLeeway = 20
+
+// stopCourses generates courses that stay away from stationary by at least one measure.
 func stopCourses() *rapid.Generator[course] {
 	return rapid.Custom(func(t *rapid.T) course {
 		c := course{
 			Iterations: pick(t, "iterations", 2, 30, 300), NullSteps: pick(t, "null steps", 1, 3, 100, 0),
 			Value: numbers.Draw(t, "value"), Fall: pick(t, "fall", 0, 1, 1e-12), D: pick(t, "D", 1, 1e-8, 1e-30),
 		}
-		small, large := pick(t, "small", 0, 1e-12), pick(t, "large", 1.0, 100)
-		c.Norm, c.UntiltedNorm, c.Locality = large, large, 0
+		small, large := pick(t, "small", 0, 1e-12), pick(t, "large", 1, stopLeeway*runOf(1).Tolerance, 1e4)
+		length := math.Sqrt(2 * large)
+		c.Norm, c.UntiltedNorm, c.Locality = length, length, 0
 		if c.NullSteps > 0 { // Otherwise the aggregate is the centre's subgradient.
 			switch pick(t, "far by", "norm", "locality", "untilted norm") {
 			case "locality":
@@ -99,7 +103,7 @@ func (c course) play(rule solvers.StopRule) (ruling, error) {
 	for k := range c.Iterations {
 		ahead, nullSteps := float64((c.Iterations-1)/(c.NullSteps+1)-k/(c.NullSteps+1)), k%(c.NullSteps+1)
 		if k == 1 {
-			d.Diagonal[0], centre = c.D, newElement([]float64{max(c.Norm, c.UntiltedNorm, c.Locality)}, 0, 2)
+			d.Diagonal[0], centre = c.D, newElement([]float64{max(c.Norm, c.UntiltedNorm, math.Sqrt(2*c.Locality))}, 0, 2)
 			operator.Update(nil) // so that its version changes
 		}
 		a := centre

@@ -43,6 +43,10 @@ func brokenStopRules() []brokenCase {
 		{"forgets β̃", converged(func(s solvers.Stationarity) float64 { return max(s.Norm, s.UntiltedNorm) }), "evidence"},
 		{"forgets the tilt", converged(func(s solvers.Stationarity) float64 { return s.Norm + s.Locality }), "evidence"},
 		{"forgets ξ̃", converged(func(s solvers.Stationarity) float64 { return s.Locality }), "evidence"},
+		{"100 times too loose", converged(func(s solvers.Stationarity) float64 {
+			return max(s.W, math.Pow(max(s.Norm, s.UntiltedNorm), 2)/2+s.Locality) / 100
+		}), "evidence"},
+		{"100 times too loose in β̃", stopChecks(solvers.Certificate{Locality: 1e-3}), "evidence"},
 		{"never holds", converged(func(s solvers.Stationarity) float64 { return s.W + 1 }), "acts"},
 		{"takes progress for a stall", stopChecks(restless{}), "patience"},
 		{"gives up at once", stopChecks(when(solvers.Stalled, always)), "patience"},

@@ -14,9 +14,14 @@ const paperCap = 1e20
 // paperElements is the bundle size of the paper's experiments.
 func paperElements(n int) int { return min(n+3, 100) }
 
-// Algorithm1 returns the paper's Algorithm 1 to the letter, with t = 1. It is for
-// study, not use: it solves far less than [InexactLMBM], its L-SR1 matrix can be
-// indefinite, w can rise on null steps, and it can claim convergence falsely.
+// Algorithm1 returns the paper's Algorithm 1, with t = 1. It is for study, not use: it
+// solves far less than [InexactLMBM], its L-SR1 matrix can be indefinite, w can rise on
+// null steps, and it can claim convergence falsely.
+//
+// It departs from the text in two ways. A serious step's pair that fails the skip test,
+// but has sᵀu > 0, still serves the next direction, as in the authors' code. And it goes
+// on when D is indefinite, which the text rules out: it follows d if that descends, and
+// otherwise resets D, as it does when a step no longer changes x.
 func Algorithm1() InexactLMBM {
 	return InexactLMBM{
 		Metric:    metric.LMBM{Reopen: math.Inf(1), NoDoubling: true, SkipTestOnly: true, NoSafeguard: true},

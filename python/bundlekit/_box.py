@@ -20,6 +20,8 @@ class Range(Protocol):
 
 Bounds = Union[Range, Sequence[Sequence[Optional[float]]], Array, None]
 
+SMALL = 1e-2  # a variable this far below its presumed size may have a scale of its own
+
 
 class Box(NamedTuple):
     lower: Array
@@ -40,10 +42,11 @@ class Space:
         self.x0: Array = given.flatten()
         self.box = _read_bounds(bounds, self.shape)
         self.start: Array = np.clip(self.x0, *self.box)
+        self._typical = np.where((self.start != 0) & (np.abs(self.start) < SMALL), np.abs(self.start), 1)
 
     def sizes(self, x: Array) -> Array:
-        """Returns |x|, or where that is less, the start's size up to 1. A start of zero counts as 1."""
-        sizes: Array = np.maximum(np.abs(x), np.where(self.start == 0, 1, np.minimum(np.abs(self.start), 1)))
+        """Returns |x|, or where that is less, the size of a small start, or else 1."""
+        sizes: Array = np.maximum(np.abs(x), self._typical)
         return sizes
 
 

@@ -15,6 +15,9 @@ from ._differences import SHORT_STEP, Probe, moved
 _FIRST, _GROWTH, _LAST = 1e-3, 8, 1e4
 _MAX_STEPS = 40
 
+# Over _GROWTH times the step, a second difference grows _GROWTH times at a kink, and its square times on a parabola.
+_PARABOLIC = _GROWTH**1.5
+
 
 def confirm(probe: Probe, space: Space, x: Array, f: float, margin: float, feasible: Callable[[Array], bool]) -> bool:
     """Walks both ways in each variable, by ever longer steps, until f changes by more than the margin.
@@ -41,3 +44,23 @@ def confirm(probe: Probe, space: Space, x: Array, f: float, margin: float, feasi
         variables, steps, reached = variables[going], steps[going], there[going]
         steps = np.copysign(np.maximum(_GROWTH * np.abs(steps), SHORT_STEP), steps)
     return varies
+
+
+def has_kink(probe: Probe, space: Space, x: Array, f: float, margin: float) -> bool:
+    """Reports whether, in some variable, the first second difference above the margin grows as it would at a kink."""
+    lower, upper = space.box
+    variables, steps, bends = np.arange(x.size), _FIRST / _GROWTH * space.sizes(x), np.zeros(x.size)
+    for _ in range(_MAX_STEPS):
+        here = x[variables]
+        inside = (steps <= np.minimum(upper[variables] - here, here - lower[variables])) & (steps <= np.maximum(np.abs(here), 1))
+        variables, steps, before = variables[inside], steps[inside], bends[inside]
+        if not variables.size:
+            break
+        ends = np.clip(x[variables] + np.array([-steps, steps]), lower[variables], upper[variables])
+        points = (moved(x.copy(), i, end) for i, pair in zip(variables, ends.T) for end in pair)
+        bends = np.real(probe(points, 2 * variables.size)).reshape(-1, 2).sum(axis=1) - 2 * f
+        if ((before > margin) & (bends < _PARABOLIC * before)).any():
+            return True
+        going = before <= margin
+        variables, steps, bends = variables[going], np.maximum(_GROWTH * steps[going], SHORT_STEP), bends[going]
+    return False

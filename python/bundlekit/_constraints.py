@@ -107,7 +107,7 @@ class Constraints:
         equal = np.flatnonzero(lower == upper)
         self.inequalities, self.equalities = below.size + above.size, equal.size
         self.count = self.inequalities + self.equalities
-        self.differenced = any(isinstance(block.jac, Differences) for block in self._blocks)
+        self.differences = [block.jac for block in self._blocks if isinstance(block.jac, Differences)]
 
         # Row k is sign[k] * (component[k] - limit[k]).
         self._component = np.concatenate([below, above, equal])

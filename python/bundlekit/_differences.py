@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import functools
+import zlib
 from typing import Callable, Iterable, NamedTuple, Optional, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Array, spread
-from ._box import Space
+from ._box import SMALL, Space
 from ._calls import Point, Values
 from ._precision import EPSILON, TINY, Precision, measure
 
@@ -24,14 +25,20 @@ _RELATIVE_STEPS = {"2-point": EPSILON ** (1 / 2), "3-point": EPSILON ** (1 / 3),
 _RESOLVED = 30  # a smaller change is not trusted
 _AIM = 200  # the change that a new step is meant to give
 _BENT = 2000  # a larger second difference may hide a kink or a small scale
+_CLEAR = 2e4  # a smaller change from an unusually short step is worth a longer one
 
 _GROWTH = 100  # of a step that has changed nothing
 SHORT_STEP = 1e-8  # it grows at least to this, since a start near zero may be an accident
 _REACH = 1e4  # the longest step, in sizes of the variable
 _ROUNDS = 6  # of the search for a step
-_SMALL = 1e-2  # a variable this far below its presumed size may have a scale of its own
-_STEEP = 100  # it is suspected if it changes the values by this many times the relative step
-_NEGLIGIBLE = 1e-6  # and by more than this, unless it began at zero, which says nothing of its size
+
+# A step is too long for a small variable if it changes the values by _STEEP times the relative step. Unless the variable
+# began at zero, which says nothing of its size, the change must also be more than _NEGLIGIBLE.
+_STEEP, _NEGLIGIBLE = 100, 1e-6
+
+# Steps may straddle a kink if their slopes miss another value by _MISS of a change. The quotients are then taken again
+# _ASIDE steps away, and serve if they miss by less than _CURED times as much. Curvature would miss alike there.
+_MISS, _ASIDE, _CURED = 1e-3, 30, 0.1
 
 
 class _Quotients(NamedTuple):
@@ -56,8 +63,10 @@ class Differences:
         self._absolute = None if absolute_step is None else spread(absolute_step, space.shape, "eps")
         if not all(steps is None or ((steps > 0) & (steps < np.inf)).all() for steps in (self._relative, self._absolute)):
             raise ValueError("the steps of finite differences must be positive and finite")
+        self._given = relative_step is not None or absolute_step is not None
         self._free = np.flatnonzero(space.box.lower < space.box.upper)
         self._points = 2 if scheme == "3-point" else 1
+        self.adaptive = True  # or else steps are relative to max(1, |x|), and never changed
 
     def cost(self) -> int:
         """Returns the fewest calls for one Jacobian."""
@@ -70,11 +79,11 @@ class Differences:
 
     def steps(self, x: Array) -> Array:
         """Returns the steps that are tried first in double precision."""
-        steps = _RELATIVE_STEPS[self.scheme] * self._space.sizes(x)
-        if self._absolute is not None:
-            steps = self._absolute
-        elif self._relative is not None:
-            steps = self._relative * np.where(x == 0, 1, np.abs(x))
+        if self._relative is None:
+            relative, sizes = np.array(_RELATIVE_STEPS[self.scheme]), self._space.sizes(x)
+        else:
+            relative, sizes = self._relative, np.where(x == 0, 1, np.abs(x))
+        steps = relative * (sizes if self.adaptive else np.maximum(sizes, 1)) if self._absolute is None else self._absolute
         moving: Array = np.maximum(steps, 2 * np.spacing(np.abs(x)))
         return moving
 
@@ -93,7 +102,8 @@ class Differences:
         return measure(evaluate, self._space)
 
     @functools.cached_property
-    def _coarse(self) -> bool:
+    def coarse(self) -> bool:
+        """Whether the values have more than the error of double precision."""
         return bool(self._noise > 0 or self._precision.absolute.any())
 
     def _complex(self, x: Array) -> Array:
@@ -103,37 +113,59 @@ class Differences:
         return slopes
 
     def _real(self, x: Array, values: Array) -> Array:
-        """Returns the slopes in the free variables. Where the scheme's own step will not do, it searches for another."""
-        free, error = self._free, self.error(values)
-        sizes = self._space.sizes(x)[free]
-        reach = _REACH * np.maximum(sizes, 1)
-        chosen = self._relative is not None or self._absolute is not None
-        if self._coarse and not chosen:
+        """Returns the slopes in the free variables."""
+        steps, sizes = self.steps(x)[self._free], self._space.sizes(x)[self._free]
+        if not self.adaptive:
+            return self._quotients(x, values, self._free, steps, self._points).slope
+        error, reach = self.error(values), _REACH * np.maximum(sizes, 1)
+        if self.coarse and not self._given:
             relative = max(self._precision.relative.max(), self._noise / (np.abs(values).max() + self._noise or 1))
-            return self._search(x, values, error, free, sizes * min(np.sqrt(_AIM * relative), 1), reach)
+            return self._search(x, values, error, self._free, sizes * min(np.sqrt(_AIM * relative), 1), reach)
 
-        steps = self.steps(x)[free]
-        slopes, changes, _ = self._quotients(x, values, free, steps, self._points)
+        slopes, changes, _ = self._quotients(x, values, self._free, steps, self._points)
         if not (values.any() or changes.any()):  # as in a search for a feasible point
             return slopes
-        magnitude = np.abs(values) + np.abs(x[free]) @ np.abs(np.where(np.isfinite(slopes), slopes, 0))
+        magnitude = np.abs(values) + np.abs(x[self._free]) @ np.abs(np.where(np.isfinite(slopes), slopes, 0))
         error = np.maximum(error, EPSILON * magnitude)
         resolved = _ratio(changes, error)
-        if not (resolved > _RESOLVED).any():
-            again, steps = np.isfinite(resolved), steps * _GROWTH
-        elif self._coarse:
+        if self.coarse or not (resolved > _RESOLVED).any():
             again, steps = resolved <= _RESOLVED, steps * _GROWTH
-        else:  # A zero beside a resolved change is likely to be true, unless its step was unusually short.
+        else:
+            # A zero beside a resolved change is likely to be true, unless its step was unusually short.
             usual = _RELATIVE_STEPS[self.scheme]
-            short = (resolved <= _AIM / usual ** 0.25) & (steps < _SMALL * usual) & (self._absolute is None)
-            long = (np.abs(x[free]) < _SMALL * sizes) & (_ratio(changes, magnitude) > _STEEP * usual) & (not chosen)
-            long &= (changes.max(axis=1) > _NEGLIGIBLE) | (self._space.start[free] == 0)
-            again, steps = short | long, np.where(short, np.minimum(usual, steps * _GROWTH**2), steps)
-            reach = np.where(short, usual, steps)
+            short = (resolved <= _CLEAR) & (steps < SMALL * usual) & (self._absolute is None)
+            long = (np.abs(x[self._free]) < SMALL * sizes) & (_ratio(changes, magnitude) > _STEEP * usual) & (not self._given)
+            long &= (changes.max(axis=1) > _NEGLIGIBLE) | (self._space.start[self._free] == 0)
+            if self._points == 1 and not self._given and steps.size > 1:
+                slopes = self._off_kinks(x, values, steps, slopes, np.maximum(_BENT * error, _MISS * changes.max(axis=0)))
+            again, reach = short | long, np.where(short, usual, steps)
+            steps = np.where(short, steps * _GROWTH**2, steps)
         if again.any():
-            found = self._search(x, values, error, free[again], steps[again], reach[again])
+            found = self._search(x, values, error, self._free[again], steps[again], reach[again])
             slopes[again] = np.where(np.isfinite(found), found, slopes[again])
         return slopes
+
+    def _off_kinks(self, x: Array, values: Array, steps: Array, slopes: Array, allowed: Array) -> Array:
+        """Replaces forward slopes that mix the pieces of a kink, and so are no subgradient, by those of one piece nearby."""
+        def shifted(point: Array, offsets: Array) -> tuple[Array, Array]:
+            there = point.copy()
+            there[self._free] += offsets
+            there = np.clip(there, *self._space.box)
+            return there, np.real(self._probe([there.copy()], 1))[0]
+
+        def miss(point: Array, known: Array, linear: Array) -> Array:
+            back, found = shifted(point, -steps)
+            with np.errstate(all="ignore"):
+                return np.abs(found - known - (back - point)[self._free] @ linear)
+
+        missed = miss(x, values, slopes)
+        if not (missed > allowed).any():
+            return slopes
+        aside, known = shifted(x, _ASIDE * steps * np.random.default_rng(zlib.crc32(x.tobytes())).uniform(-1, 1, steps.size))
+        if not np.isfinite(known).all():
+            return slopes
+        other = self._quotients(aside, known, self._free, steps, 1).slope
+        return np.where((missed > allowed) & (miss(aside, known, other) < _CURED * missed), other, slopes)
 
     def _search(self, x: Array, values: Array, error: Array, variables: Indices, steps: Array, reach: Array) -> Array:
         """Returns central quotients, each from a step whose change stands clear of the error, and is not much longer."""
@@ -176,7 +208,7 @@ class Differences:
         count = np.zeros(here.size, dtype=np.intp)
         for multiple in (1, -1, 2, -2)[: 2 * points]:
             there = here + multiple * steps
-            there = np.clip(_single(there, steps) if self._coarse else there, lower, upper)
+            there = np.clip(_single(there, steps) if self.adaptive and self.coarse else there, lower, upper)
             k = np.flatnonzero((count < points) & (np.abs(there - here) > 0.75 * abs(multiple) * steps))
             if k.size:
                 answers = np.real(self._probe((moved(x.copy(), variables[j], there[j]) for j in k), k.size))

@@ -13,7 +13,7 @@ from ._calls import Function, Halt, Shaped, open_workers
 from ._constraints import Constraint, Constraints
 from ._objective import Jac, Objective
 from ._options import budget_of, read_options
-from ._result import OptimizeResult
+from ._result import OptimizeResult, SolverError
 from ._run import Run
 
 
@@ -119,15 +119,31 @@ def minimize(
     if workers != 1 and not objective.differences:
         warnings.warn("workers has no effect: it serves only the finite differences of fun.", RuntimeWarning, 2)
         workers = 1
-    with open_workers(workers, shaped) as objective.workers, Run(space, rows, budget, settings, objective, callback) as run:
-        while (x := run.ask()) is not None:
-            try:
-                answer = objective.evaluate(x.copy() if rows.count else x)
-            except Halt as halt:
-                run.stop(halt)
-            else:
-                run.tell(*answer)
-        result = run.result(lenient=_called_by_scipy())
+    lenient = _called_by_scipy()
+
+    def solve() -> OptimizeResult:
+        with Run(space, rows, budget, settings, objective, callback) as run:
+            while (x := run.ask()) is not None:
+                try:
+                    answer = objective.evaluate(x.copy() if rows.count else x)
+                except Halt as halt:
+                    run.stop(halt)
+                else:
+                    run.tell(*answer)
+            result = run.result(lenient)
+        return result
+
+    with open_workers(workers, shaped) as objective.workers:
+        try:
+            result = solve()
+        except SolverError as error:
+            # A checkpoint from before version 0.3 holds differences with fixed steps, and passes its check only with those.
+            differences = [each for each in (objective.differences, *rows.differences) if each]
+            if not (differences and "checkpoint" in settings and budget.calls and error.result is None):
+                raise
+            for each in differences:
+                each.adaptive = False
+            result = solve()
     return result
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ._arrays import Array, scalar, vector
 from ._box import Space
 from ._calls import Budget, Function, Halt, Map, Point, Shaped, Values
-from ._confirm import confirm
+from ._confirm import confirm, has_kink
 from ._differences import Differences
 
 Jac = Union[Function, str, bool, None]
@@ -69,6 +69,8 @@ class Objective:
             margin = max(self._tolerance, _MARGIN * error, float(np.abs(subgradient) @ self.differences.steps(x)))
             if not confirm(self._probe, self._space, x, f, margin, feasible or (lambda _: True)) and feasible is None:
                 raise Halt("stalled", "fun has the same value at every point tried, so rounding may hide its slope.")
+            if self.differences.coarse and x.size > 1 and has_kink(self._probe, self._space, x, f, _MARGIN * error):
+                raise Halt("stalled", "x is at a kink, where the steps that the precision of fun needs give no subgradient.")
 
     def _probe(self, points: Iterable[Point], count: int) -> Values:
         def read(answer: object) -> complex:

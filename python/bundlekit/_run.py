@@ -42,7 +42,7 @@ class Run(contextlib.ExitStack):
         super().__init__()
         differences, n = objective.differences if objective else None, space.start.size
         self._space, self._rows, self._budget, self._settings, self._objective = space, rows, budget, settings, objective
-        self._differenced = bool(differences) or rows.differenced
+        self._differenced = bool(differences or rows.differences)
         self._cost = 1 + (differences.cost() if differences else 0)
         self._report = None if callback is None else reporter(callback)
         self._x: Optional[Array] = None  # asked, and not yet answered
@@ -119,9 +119,9 @@ class Run(contextlib.ExitStack):
             result.update(maxcv=ending.violation if ending.evaluations and not excused else self._rows.violation(ending.x))
             result.update(v=multipliers)
         for warning in ending.warnings:
-            warnings.warn(self._rows.rename(warning), RuntimeWarning, 3)
+            warnings.warn(self._rows.rename(warning), RuntimeWarning, 4)
         if ending.unobserved:
-            warnings.warn("This method reports no iterations, so callback and maxiter had no effect.", RuntimeWarning, 3)
+            warnings.warn("This method reports no iterations, so callback and maxiter had no effect.", RuntimeWarning, 4)
         if ending.error and not excused:
             raise SolverError(self._rows.rename(ending.error), result if ending.evaluations else None)
         if self._settings.get("disp"):

@@ -128,6 +128,38 @@ def test_fit_in_float32(kind, reached, seed):
     assert loss(result.x) / least - 1 < (min(reached, 1e-5) if result.success else reached)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_no_false_claim_among_kinks(seed):
+    random, n = np.random.default_rng(seed), 3 + seed % 3
+    a, b = random.normal(size=(30, n)), random.normal(size=30)
+    least = scipy.optimize.linprog([0] * n + [1], np.c_[np.r_[a, -a], -np.ones(60)], np.r_[b, -b], bounds=(None, None)).fun
+    result = bundlekit.minimize(lambda x: np.abs(a @ x - b).max(), np.zeros(n), maxfev=2000)
+    assert result.fun - least < (1e-6 if result.success else 1e-2)
+
+
+def test_no_claim_at_a_kink_of_rounded_values():
+    def fun(x):
+        return np.abs(x - CENTRE).sum()
+
+    assert bundlekit.minimize(fun, [3, 3, 3]).success
+    result = bundlekit.minimize(lambda x: np.float32(fun(x)), [3, 3, 3], method="inexact-lmbm")
+    assert result.fun < 1e-4 and not result.success and "at a kink, where" in result.message
+
+
+def test_checkpoint_of_fixed_steps_resumes(tmp_path):
+    def fun(x):
+        return 1 + bowl(x)
+
+    def jac(x):
+        ends = x + np.diag(2.0**-26 * np.maximum(np.abs(x), 1))
+        return [(fun(end) - fun(x)) / (end - x).sum() for end in ends]
+
+    earlier = bundlekit.minimize(fun, [3, 3, 1e-3], jac=jac, checkpoint=tmp_path / "run")
+    assert_array_equal(bundlekit.minimize(fun, [3, 3, 1e-3], checkpoint=tmp_path / "run").x, earlier.x)
+    with pytest.raises(bundlekit.SolverError, match="another problem"):
+        bundlekit.minimize(bowl, [3, 3, 1e-3], checkpoint=tmp_path / "run")
+
+
 def test_resumed_run_ends_as_an_unbroken_one(tmp_path):
     unbroken = bundlekit.minimize(single, [3, 3, 3])
     left = iter(range(unbroken.nfev // 2))

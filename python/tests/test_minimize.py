@@ -76,16 +76,16 @@ def test_result_has_scipys_fields(minimize):
     assert "finite differences" not in result.message
 
 
-@pytest.mark.parametrize("jac, calls", [(None, 3), (False, 3), ("2-point", 3), ("3-point", 5), ("cs", 3)])
+@pytest.mark.parametrize("jac, calls", [(None, 4), (False, 4), ("2-point", 4), ("3-point", 5), ("cs", 3)])
 def test_differences_are_counted(jac, calls):
     fun = Recorded(bowl)
     result = bundlekit.minimize(fun, [5, 5], jac=jac)
     assert result.success and "prove nothing at a kink" in result.message
     assert_allclose(result.x, [1, 2], atol=1e-6)
     assert result.nfev == len(fun.points) > calls * result.njev
-    limited, measuring = bundlekit.minimize(rosen, [5, 5], jac=jac, maxfev=37), 0 if jac == "cs" else 6
+    limited, measuring = bundlekit.minimize(rosen, [5, 5], jac=jac, maxfev=31), 0 if jac == "cs" else 6
     assert limited.termination == "evaluation-limit"
-    assert 37 - calls < limited.nfev == calls * limited.njev + measuring <= 37
+    assert 31 - calls < limited.nfev == calls * limited.njev + measuring <= 31
 
 
 @pytest.mark.parametrize("jac", ["2-point", "3-point"])

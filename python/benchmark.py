@@ -1,10 +1,10 @@
-"""Prints the time that the package adds to an evaluation. Run it on a quiet machine."""
+"""Prints the processor time that the package adds to an evaluation, in both processes together. Not for Windows."""
 
-import json
-import os
+import functools
+import resource
 import subprocess
 import sys
-import time
+from typing import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,57 +16,45 @@ REPEATS = 3
 SETTLED = 5  # evaluations after which the method has touched all its memory
 
 
-def through_python(n: int, evaluations: int) -> float:
-    """Returns the seconds between two calls of a function."""
-    stamps = []
+def fun(x: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
+    return float(np.abs(x).sum()), np.sign(x)
 
-    def fun(x: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
-        entered = time.perf_counter()
-        answer = float(np.abs(x).sum()), np.sign(x)
-        stamps.append((entered, time.perf_counter()))
-        return answer
 
+def through_python(n: int, evaluations: int) -> None:
     bundlekit.minimize(fun, np.linspace(1, 2, n), jac=True, method=METHOD, maxfev=evaluations)
-    return float(np.median([after[0] - before[1] for before, after in zip(stamps, stamps[1:])]))
 
 
-def in_go(n: int, evaluations: int) -> float:
-    """Returns the seconds for an evaluation of the same method on a cheap built-in problem."""
-    def seconds(budget: int) -> float:
-        flags = ["--problem=maxq", f"--n={n}", f"--method={METHOD}", f"--max-evaluations={budget}", "--json"]
-        command = [sys.executable, "-m", "bundlekit", "solve", *flags]
-        return min(float(json.loads(subprocess.check_output(command))["seconds"]) for _ in range(REPEATS))
-
-    return (seconds(SETTLED + evaluations) - seconds(SETTLED)) / evaluations
+def fun_alone(n: int, evaluations: int) -> None:
+    x = np.linspace(1, 2, n)
+    for _ in range(evaluations):
+        fun(x)
 
 
-def piping(n: int, evaluations: int) -> float:
-    """Returns the seconds to pipe n doubles to another process, and n back."""
-    echo = f"""if True:
-        import sys
-        data = bytearray({8 * n})
-        while sys.stdin.buffer.readinto(data):
-            sys.stdout.buffer.write(data)
-            sys.stdout.buffer.flush()
-    """
-    data, times = bytearray(os.urandom(8 * n)), []
-    with subprocess.Popen([sys.executable, "-c", echo], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
-        assert process.stdin and process.stdout
-        for _ in range(evaluations):
-            start = time.perf_counter()
-            process.stdin.write(data)
-            process.stdin.flush()
-            getattr(process.stdout, "readinto")(data)
-            times.append(time.perf_counter() - start)
-    return float(np.median(times))
+def go_alone(n: int, evaluations: int) -> None:
+    """Runs the same method on a cheap built-in problem."""
+    flags = ["--problem=maxq", f"--n={n}", f"--method={METHOD}", f"--max-evaluations={evaluations}"]
+    subprocess.run([sys.executable, "-m", "bundlekit", "solve", *flags], capture_output=True, check=True)
+
+
+def seconds(work: Callable[[], None]) -> float:
+    def used() -> float:
+        return sum(u.ru_utime + u.ru_stime for u in map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)))
+
+    before = used()
+    work()
+    return used() - before
+
+
+def microseconds_each(run: Callable[[int, int], None], n: int, evaluations: int) -> float:
+    short, long = (min(seconds(functools.partial(run, n, SETTLED + more)) for _ in range(REPEATS)) for more in (0, evaluations))
+    return 1e6 * (long - short) / evaluations
 
 
 def main() -> None:
-    print(f"{'n':>8} {'between calls':>14} {'Go alone':>10} {'added':>10} {'piping':>10}   (microseconds)")
-    for n, evaluations in ((100, 3000), (1_000_000, 30)):
-        whole, pipe = (1e6 * min(f(n, evaluations) for _ in range(REPEATS)) for f in (through_python, piping))
-        alone = 1e6 * in_go(n, evaluations)
-        print(f"{n:>8} {whole:>14.0f} {alone:>10.0f} {whole - alone:>10.0f} {pipe:>10.0f}")
+    print(f"{'n':>8} {'in all':>10} {'fun alone':>10} {'Go alone':>10} {'added':>10}   (microseconds)")
+    for n, evaluations in ((100, 20_000), (1_000_000, 60)):
+        whole, own, go = (microseconds_each(run, n, evaluations) for run in (through_python, fun_alone, go_alone))
+        print(f"{n:>8} {whole:>10.0f} {own:>10.0f} {go:>10.0f} {whole - own - go:>10.0f}")
 
 
 if __name__ == "__main__":

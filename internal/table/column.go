@@ -16,12 +16,25 @@ type Column struct {
 // Name returns the heading as the file spells it.
 func (c Column) Name() string { return c.table.header.cells[c.index] }
 
-// Errorf returns an [*Error] that points at a cell.
-func (c Column) Errorf(row int, format string, args ...any) error {
-	return c.table.errorAt(c.table.Line(row), c.index, fmt.Sprintf(format, args...))
+// Unit returns the unit that follows the name in the heading, if there is one.
+func (c Column) Unit() string {
+	_, unit := cutUnit(c.Name())
+	return unit
 }
 
-func (c Column) cell(row int) string { return c.table.rows[row].cells[c.index] }
+// Is reports whether the column has one of the names.
+func (c Column) Is(names ...string) bool { return matches(c.Name(), names) }
+
+// Errorf returns an [*Error] that points at a cell.
+func (c Column) Errorf(row int, format string, args ...any) error {
+	message, line := fmt.Sprintf(format, args...), c.table.Line(row)
+	if last := c.table.Len() - 1; last > 0 && c.table.Line(0) == c.table.Line(last) {
+		message = fmt.Sprintf("entry %d: %s", row+1, message)
+	}
+	return c.table.errorAt(line, c.index, message)
+}
+
+func (c Column) cell(row int) string { return c.table.rows[row].cell(c.index) }
 
 // Text returns a cell without surrounding space. It undoes [Protect].
 func (c Column) Text(row int) string {
@@ -29,8 +42,15 @@ func (c Column) Text(row int) string {
 }
 
 // Missing reports whether a cell is empty or a usual mark for "no value".
-func (c Column) Missing(row int) bool {
-	return slices.Contains([]string{"", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "nothing"}, strings.ToLower(c.cell(row)))
+func (c Column) Missing(row int) bool { return missing(c.cell(row)) }
+
+// Failed reports whether a cell holds a spreadsheet's error, such as #N/A.
+func (c Column) Failed(row int) bool {
+	return strings.HasPrefix(c.cell(row), "#") && !comment(c.cell(row))
+}
+
+func missing(cell string) bool {
+	return slices.Contains([]string{"", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "null", "none", "missing", "nothing"}, strings.ToLower(cell))
 }
 
 // Number returns a cell's value, which may be NaN or infinite. A cell such as

@@ -4,6 +4,6 @@
 // semicolons, tabs, bars or aligned spaces between cells; decimal points or
 // commas, with or without digit groups; empty rows and columns; comment lines
 // that start with #; and a title above the header. Columns are found by name,
-// whatever the case and spacing. Anything ambiguous, missing or malformed is an
-// [*Error] with the line and column.
+// whatever the case, spacing and unit. Anything ambiguous, missing or malformed is
+// an [*Error] with the line and column, or one of the table's warnings.
 package table

@@ -8,13 +8,18 @@ import (
 // Error is a fault at one place in a table.
 type Error struct {
 	File    string
-	Line    int    // from 1
+	Line    int    // from 1; 0 in a JSON object
 	Column  int    // from 1; 0 when the whole line is at fault
 	Heading string // the column's name, when it has one
 	Message string
 }
 
 func (e *Error) Error() string {
+	if e.Line == 0 && e.Heading == "" {
+		return e.File + ": " + e.Message
+	} else if e.Line == 0 {
+		return fmt.Sprintf("%s: %s: %s", e.File, excerpt(e.Heading), e.Message)
+	}
 	place := fmt.Sprintf("%s: line %d", e.File, e.Line)
 	if e.Column > 0 {
 		place += fmt.Sprintf(", column %d", e.Column)

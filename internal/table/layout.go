@@ -1,6 +1,7 @@
 package table
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -105,18 +106,38 @@ func countNumbers(r record) int {
 	return n
 }
 
-// matches reports whether heading is one of names, whatever the case and spacing.
+// longestHeading spares the work on a cell of many megabytes.
+const longestHeading = 1000
+
+// matches reports whether heading is one of names, with or without a unit.
 func matches(heading string, names []string) bool {
-	const longest = 1000 // folding a cell of many megabytes would take long
-	if len(heading) > longest {
+	name, unit := cutUnit(heading)
+	return spells(heading, names) || unit != "" && spells(name, names)
+}
+
+// spells reports whether heading is one of names, whatever the case and spacing.
+func spells(heading string, names []string) bool {
+	if len(heading) > longestHeading {
 		return false
 	}
 	key := fold(heading)
 	return key != "" && slices.ContainsFunc(names, func(name string) bool { return fold(name) == key })
 }
 
+var withUnit = regexp.MustCompile(`^([^(\[/]+?)\s*(?:\(([^,;\t|]+)\)|\[([^,;\t|]+)\]|/ *([^\s,;|]+)| in ([^\s,;|]+))$`)
+
+// cutUnit splits "lower (m)", "lower [m]", "lower / m" or "lower in m".
+func cutUnit(heading string) (name, unit string) {
+	if len(heading) <= longestHeading && strings.ContainsAny(heading, "([/ ") {
+		if parts := withUnit.FindStringSubmatch(heading); parts != nil {
+			return parts[1], strings.Join(parts[2:], "")
+		}
+	}
+	return heading, ""
+}
+
 var wordBreaks = strings.NewReplacer("_", "", "-", "")
 
 func fold(name string) string {
-	return wordBreaks.Replace(strings.ToLower(strings.Join(strings.Fields(norm.NFC.String(name)), "")))
+	return wordBreaks.Replace(strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), "")))
 }

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 )
 
@@ -9,6 +10,7 @@ import (
 type record struct {
 	line  int
 	cells []string
+	blank bool // see [Table.Blank]
 }
 
 // width does not count empty cells at the end.
@@ -25,6 +27,14 @@ func (r record) cell(column int) string {
 		return ""
 	}
 	return r.cells[column]
+}
+
+// failedFormula matches a first cell that a spreadsheet shows in place of a value, in
+// any language.
+var failedFormula = regexp.MustCompile(`^(#[¡¿]?\p{Lu}[\p{Lu}.]*(/[\p{Lu}0]+[!?]?|[!?])|#NV|#YOK|#GETTING_DATA|Err:\d+)($|[\t;|,]| +[-+.\d])`)
+
+func comment(line string) bool {
+	return strings.HasPrefix(line, "#") && !failedFormula.MatchString(line)
 }
 
 // splitter cuts text into records. encoding/csv does not serve: it either
@@ -53,7 +63,7 @@ func split(text string, delimiter byte, limit int) ([]record, *Error) {
 			return records, &Error{Line: r.line, Message: fmt.Sprintf("the table passes the limit of %d cells", MaxCells)}
 		}
 		hint = len(r.cells)
-		if w := r.width(); w > 1 || w == 1 && !strings.HasPrefix(r.cells[0], "#") {
+		if w := r.width(); w > 1 || w == 1 && !comment(r.cells[0]) {
 			records = append(records, r)
 		}
 	}

@@ -123,6 +123,21 @@ func TestWesternTextIsNotTakenForAnotherCodePage(t *testing.T) {
 	}
 }
 
+func TestHeadingWithAUnitGivesWayToOneWithout(t *testing.T) {
+	for text, want := range map[string]float64{"x,y (m)\n1,2\n": 2, "y [%],y\n1,2\n": 2, "y/x,x\n1,2\n": 1} {
+		values, err := numbers(text, "y", "y")
+		require.NoError(t, err, text)
+		assert.Equal(t, []float64{want}, values, text)
+	}
+}
+
+func TestRowOfTotalsIsNoObservation(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "t.csv")
+	require.NoError(t, os.WriteFile(path, []byte("name,y\ntotal mass,1\nb,2\nGrand Total,3\n"), 0o600))
+	_, err := table.ReadFile(path, "y")
+	assert.ErrorContains(t, err, "line 4")
+}
+
 func TestCount(t *testing.T) {
 	tab, err := table.Parse([]byte("n,m\n1e3,\n2.5,NA\n-1,0\n"), "t.csv")
 	require.NoError(t, err)
@@ -194,6 +209,32 @@ func FuzzParse(f *testing.F) {
 				plain, err := strconv.ParseFloat(text, 64)
 				if err == nil && !math.IsNaN(plain) && len(text)-strings.IndexByte(text, '.') != 4 {
 					require.Equal(t, plain, value)
+				}
+			}
+		}
+	})
+}
+
+// FuzzVectors checks that any bytes give cells or an error that names the file.
+func FuzzVectors(f *testing.F) {
+	for _, text := range []string{
+		"1\n\n2,5\n#N/A", "1,,", "x0 (m),lower\n1,\n,\n", ",0\n0,1.5\n", "0,1.5\n1,2.5", "# x0 lower\n1 2\n",
+		"x = array([[1.],\n [np.float64(2)]], dtype=f)", `{"x0": [1, NaN], "lower": 0, "y": {}}`, "title\nguess\n1\n",
+	} {
+		f.Add([]byte(text))
+	}
+	path := filepath.Join(f.TempDir(), "t.csv")
+	f.Fuzz(func(t *testing.T, data []byte) {
+		require.NoError(t, os.WriteFile(path, data, 0o600))
+		tab, err := table.Vectors(path, "x0", "lower")
+		if err != nil {
+			require.ErrorContains(t, err, "t.csv: ")
+			return
+		}
+		for _, column := range tab.Columns() {
+			for row := range tab.Len() {
+				if _, err := column.Number(row); err != nil {
+					require.ErrorContains(t, err, "t.csv: ")
 				}
 			}
 		}

@@ -1,94 +1,140 @@
 package table
 
 import (
-	"fmt"
+	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 )
 
-// Vectors returns the columns of a file that gives one or more vectors, and
-// whether the file names them. A file with a header is read as by [Parse]. One
-// without holds a single vector, as one column or one row of numbers; the result
-// then has one column, called name.
-func Vectors(path, name string, expected ...string) (t *Table, named bool, err error) {
+// Vectors returns the columns of a file that gives one or more vectors: a table,
+// a JSON object of lists, or a single vector as a column, a row or a list in
+// brackets. A single vector that the file does not name has the heading [Unnamed].
+// Unlike [Parse] it keeps empty rows, which may stand for empty cells.
+func Vectors(path string, expected ...string) (*Table, error) {
 	data, err := Load(path)
 	if err != nil {
-		return nil, false, err
+		return nil, err
 	}
-	text, err := decode(data)
+	text, err := textOf(data, path, MaxCells)
 	if err != nil {
-		return nil, false, fmt.Errorf("%s: %w", path, err)
+		return nil, err
 	}
-	rows := bareRows(text)
-	if rows == nil {
-		t, err = Parse(data, path, expected...)
-		return t, true, err
+	t, err := vectorsIn(text, path, expected)
+	if err == nil {
+		err = cmp.Or(t.refuseTotals(), t.scan(func(cell string) bool { return digits(cell) || !read(cell).any() }))
 	}
-	t = &Table{file: path, delimiter: '\t', header: record{cells: []string{name}}, marks: make([]marks, 1)}
-	if t.rows, err = t.oneEach(rows); err != nil {
-		return nil, false, err
+	if err != nil {
+		return nil, err
 	}
-	for _, r := range t.rows {
-		t.marks[0].note(r.cells[0])
-	}
-	return t, false, nil
+	t.doubtLabels()
+	t.doubtGroups()
+	return t, nil
 }
 
-// bareRows returns the lines of a text whose first cell is a number, each as one
-// cell and without comments. It returns nil for any other text.
-func bareRows(text string) []record {
-	var rows []record
-	line := 0
-	for content := range strings.Lines(text) {
-		line++
-		content = strings.TrimSpace(content)
-		if strings.Trim(content, rowDelimiters) == "" || content[0] == '#' {
-			continue
+// doubtGroups warns of a cell such as 1.250 that is read as 1250. One mistyped
+// decimal mark elsewhere in its column is enough for that.
+func (t *Table) doubtGroups() {
+	for _, c := range t.Columns() {
+		for row := range t.rows {
+			cell := c.cell(row)
+			if mark := len(cell) - len(".250"); mark < 1 || cell[mark] != '.' && cell[mark] != ',' {
+				continue
+			}
+			r := read(cell)
+			if value, err := c.Number(row); err == nil && r.ambiguous() && math.Abs(value) > min(math.Abs(r.point), math.Abs(r.comma)) {
+				t.warn(t.Line(row), "%s is read as %.0f, since other cells have another decimal mark", excerpt(cell), value)
+				break
+			}
 		}
-		if rows == nil && slices.ContainsFunc(cellsOf(content), func(cell string) bool { return cell != "" && !read(cell).any() }) {
-			return nil
-		}
-		rows = append(rows, record{line: line, cells: []string{content}})
 	}
-	return rows
 }
 
-const rowDelimiters = "\t;|, "
+// Unnamed is the heading of a vector that has none in its file.
+const Unnamed = "values"
 
-// cellsOf cuts a row of numbers. Unlike [split] it takes any number of cells.
-// Commas are decimal marks only beside another delimiter.
-func cellsOf(row string) []string {
-	row = strings.TrimRight(row, rowDelimiters)
-	cells := strings.Fields(row)
-	if i := strings.IndexAny(row, "\t;|"); i >= 0 {
-		cells = strings.Split(row, row[i:i+1])
-	} else if len(cells) == 1 || strings.Contains(row, ", ") || strings.Contains(row, " ,") {
-		cells = strings.Split(row, ",")
+// Blank reports whether a row from [Vectors] is an empty line, or an empty cell at
+// the end of a single row. Either may as well be padding.
+func (t *Table) Blank(row int) bool { return t.rows[row].blank }
+
+func vectorsIn(text, path string, expected []string) (*Table, error) {
+	if jsonStart.MatchString(text) {
+		return objectIn(text, path, expected)
 	}
-	if strings.HasPrefix(row, `"`) {
-		if quoted, fault := split(row, ',', math.MaxInt); fault == nil && len(quoted) == 1 && countNumbers(quoted[0]) == len(quoted[0].cells) {
-			return quoted[0].cells
+	text = revealHeader(text, expected)
+	lines := linesOf(text)
+	single := &Table{file: path, delimiter: '\t', header: record{cells: []string{Unnamed}}}
+	filled := filledOf(lines)
+	switch {
+	case len(filled) == 0 || allValues(filled[0].text):
+		return single, single.readLines(lines, false)
+	case bracketed(filled):
+		return single, single.readList(filled)
+	}
+
+	t, err := cut(text, path, expected)
+	switch {
+	case err != nil:
+		return nil, err
+	case t.header.width() > 1:
+		for _, l := range lines {
+			if l.number > t.header.line && strings.Trim(l.text, rowDelimiters+`"`) == "" {
+				t.rows = append(t.rows, record{line: l.number, blank: true})
+			}
 		}
+		slices.SortStableFunc(t.rows, func(a, b record) int { return a.line - b.line })
+		return t, nil
 	}
-	for i, cell := range cells {
-		cells[i] = strings.Trim(strings.TrimSpace(cell), `"`)
+	if !matches(t.header.cell(0), expected) {
+		// The guess may have taken a spoilt first value for the heading or a title.
+		above := slices.Concat(t.title, []record{t.header})
+		if i := slices.IndexFunc(above, func(r record) bool { return spoiltValue(r.cell(0)) }); i == 0 {
+			return single, single.readLines(lines, false)
+		} else if i > 0 {
+			t.header = above[i-1]
+		}
+		t.warn(t.header.line, "%s is taken for a heading, and the numbers start below it", excerpt(t.header.cell(0)))
 	}
-	return cells
+	heading := t.header.cell(0)
+	single.header, single.warnings = record{line: t.header.line, cells: []string{heading}}, t.warnings
+	return single, single.readLines(slices.DeleteFunc(lines, func(l line) bool {
+		return l.number <= t.header.line || strings.Trim(l.text, rowDelimiters+`"`) == heading
+	}), true)
 }
 
-// oneEach returns a record for each number of a single row or a single column.
-func (t *Table) oneEach(rows []record) ([]record, error) {
-	var records []record
-	for _, r := range rows {
-		cells := cellsOf(r.cells[0])
-		if len(rows) > 1 && len(cells) > 1 {
-			return nil, &Error{File: t.file, Line: r.line, Message: fmt.Sprintf(
-				"%s may be several numbers; give one row, one column, or a header such as %q above the columns", excerpt(r.cells[0]), t.header.cells[0])}
-		}
-		for i := range cells {
-			records = append(records, record{line: r.line, cells: cells[i : i+1]})
-		}
+// allValues reports whether each cell of a row is a number or a mark for none.
+func allValues(row string) bool {
+	return !slices.ContainsFunc(cellsOf(row), func(cell string) bool { return !missing(cell) && !read(cell).any() })
+}
+
+var numberLike = regexp.MustCompile(`^\PL*(\d|$)|^\S*[.,]\d|\d[.,]\d+\S*$`)
+
+// spoiltValue reports whether a cell is more like a value gone wrong than a name.
+func spoiltValue(cell string) bool {
+	return missing(cell) || failedFormula.MatchString(cell) || numberLike.MatchString(cell)
+}
+
+var (
+	seriesHeader    = regexp.MustCompile(`^(?:sep=.\n)?\s*?((?:"")? *[,;\t]) *"?0"?[,;\t ]*(\n\s*\S)`)
+	commentedHeader = regexp.MustCompile(`^((?:[ \t]*(?:#.*)?\n)*)# *(.*)\n\s*[-+.\d]`)
+)
+
+// revealHeader rewrites two headers that do not look like one: ",0", which pandas
+// gives to a series with no name, and the comment in which NumPy names columns.
+func revealHeader(text string, expected []string) string {
+	if at := seriesHeader.FindStringSubmatchIndex(text); at != nil {
+		return text[:at[3]] + Unnamed + text[at[4]:]
 	}
-	return records, nil
+	at := commentedHeader.FindStringSubmatchIndex(text)
+	if at == nil {
+		return text
+	}
+	names := cellsOf(text[at[4]:at[5]])
+	known := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !matches(name, expected) })
+	below, _, _ := strings.Cut(strings.TrimSpace(text[at[5]:]), "\n")
+	if len(known) > 1 && len(cellsOf(below)) == len(names) {
+		return text[:at[3]] + text[at[4]:]
+	}
+	return text
 }

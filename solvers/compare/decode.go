@@ -3,6 +3,7 @@ package compare
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -52,6 +53,8 @@ type sheet struct {
 	rounded []int
 	// spoilt are the lines that were left out, each with its fault.
 	spoilt []error
+	// doubts name what else was left out, or guessed.
+	doubts []string
 }
 
 // decodeRows reads our results or another solver's.
@@ -64,6 +67,7 @@ func decodeRows(data []byte, path string) (sheet, error) {
 		return sheet{}, fmt.Errorf("%s has %d rows, and the limit is %d", path, t.Len(), MaxRuns)
 	}
 	var readers []func(*Row, int) error
+	var taken []table.Column
 	for _, f := range fields {
 		if !f.required && !t.Has(f.names...) {
 			continue
@@ -72,12 +76,13 @@ func decodeRows(data []byte, path string) (sheet, error) {
 		if err != nil {
 			return sheet{}, err
 		}
+		taken = append(taken, column)
 		readers = append(readers, func(r *Row, i int) error { return f.read(r, column, i) })
 	}
 	// In another solver's table a column of this name may mean anything.
 	stated, noError := t.Column("error")
 	checked := noError == nil && t.Has("error_unit", "experiment", "evals_to_1e-5")
-	var s sheet
+	s := sheet{doubts: doubtsAbout(t, taken, path)}
 	for i := range t.Len() {
 		row := blankRow(Key{})
 		for _, read := range readers {
@@ -91,6 +96,21 @@ func decodeRows(data []byte, path string) (sheet, error) {
 		}
 	}
 	return s, nil
+}
+
+// doubtsAbout names the columns that are not read, and those whose unit is not.
+func doubtsAbout(t *table.Table, taken []table.Column, path string) []string {
+	doubts := t.Warnings()
+	ours := strings.Split(strings.TrimSpace(headerLine), ",") // some follow from the others
+	if unread := slices.DeleteFunc(t.Columns(), func(c table.Column) bool {
+		return slices.Contains(taken, c) || t.Has("experiment") && c.Is(ours...) && c.Unit() == ""
+	}); len(unread) > 0 {
+		doubts = append(doubts, fmt.Sprintf("%s: these columns are not read: %s", path, table.Names(unread)))
+	}
+	if withUnits := slices.DeleteFunc(taken, func(c table.Column) bool { return c.Unit() == "" }); len(withUnits) > 0 {
+		doubts = append(doubts, fmt.Sprintf("%s: these columns are read as they stand, whatever their unit: %s", path, table.Names(withUnits)))
+	}
+	return doubts
 }
 
 // contradicts reports whether a row's values give another error than its cell states.

@@ -107,10 +107,13 @@ func readJournal(path string, p plan) (sheet, int64, error) {
 	case !bytes.HasPrefix(data, []byte(headerLine)):
 		return sheet{}, 0, otherExperiment(filepath.Dir(path), filepath.Base(path)+" was written or saved again by another program")
 	}
-	data = data[:bytes.LastIndexByte(data, '\n')+1]
-	found, err := decodeJournal(data, path)
+	whole := bytes.LastIndexByte(data, '\n') + 1
+	found, err := decodeJournal(data[:whole], path)
 	if err != nil {
 		return sheet{}, 0, err
+	}
+	if whole < len(data) {
+		found.doubts = append(found.doubts, cutShort(path, data[:whole]))
 	}
 	if found.rounded != nil {
 		return sheet{}, 0, otherExperiment(filepath.Dir(path), filepath.Base(path)+" was saved again with rounding, so that f contradicts the error column")
@@ -120,7 +123,7 @@ func readJournal(path string, p plan) (sheet, int64, error) {
 			return sheet{}, 0, otherExperiment(filepath.Dir(path), filepath.Base(path)+" has rows of another grid or executable")
 		}
 	}
-	return found, int64(len(data)), nil
+	return found, int64(whole), nil
 }
 
 // open reads the rows so far, and cuts off one that was left half written.
@@ -144,6 +147,7 @@ func (j *journal) open(p plan, shard Shard) (err error) {
 	if err := os.Truncate(j.path, j.size); err != nil || j.size > 0 {
 		return err
 	}
+	defer disk.SyncName(j.path)
 	return j.write([]byte(headerLine))
 }
 

@@ -35,7 +35,11 @@ func TestResumeFromAnyStartOfTheFile(t *testing.T) {
 			assert.Len(t, load(t, dir).Missing, 12-kept, "cut at %d", cut)
 		}
 		var calls []int
-		rows := run(t, grid, compare.Options{Dir: dir, Progress: func(done, _ int) { calls = append(calls, done) }})
+		var warnings string
+		rows := run(t, grid, compare.Options{
+			Dir: dir, Progress: func(done, _ int) { calls = append(calls, done) }, Warn: func(message string) { warnings += message },
+		})
+		assert.Equal(t, cut > header+1 && whole[cut-1] != '\n', strings.Contains(warnings, "cut short"), "cut at %d", cut)
 		assert.Equal(t, kept, calls[0], "cut at %d", cut)
 		assert.Len(t, calls, 1+12-kept, "finished runs are not made again")
 		assert.Equal(t, want, timeless(rows))

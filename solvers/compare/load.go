@@ -149,7 +149,7 @@ func (m *merger) addFile(path string, journal bool) (Results, error) {
 	whole := bytes.LastIndexByte(data, '\n') + 1
 	if tail := bytes.TrimSpace(data[whole:]); bytes.HasPrefix(data, header) && len(tail) > 0 && !rowEnd.Match(tail) {
 		data = data[:whole]
-		m.Notes = append(m.Notes, fmt.Sprintf("%s: line %d is cut short, and was left out", path, 1+bytes.Count(data, []byte("\n"))))
+		m.Notes = append(m.Notes, cutShort(path, data))
 	}
 	decode := decodeRows
 	if bytes.HasPrefix(data, header) && (journal || resultName.MatchString(filepath.Base(path))) {
@@ -166,6 +166,11 @@ func (m *merger) addFile(path string, journal bool) (Results, error) {
 		}
 	}
 	return s.rows, err
+}
+
+// cutShort is the note on a line that follows the whole ones, and has no end.
+func cutShort(path string, whole []byte) string {
+	return fmt.Sprintf("%s: line %d is cut short, and was left out", path, 1+bytes.Count(whole, []byte("\n")))
 }
 
 const keepApart = "report them apart, or give the methods different names"

@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/disk"
 )
 
 // setAside moves a folder's rows and their plan into the first free earlier-N inside it.
@@ -43,6 +45,8 @@ func setAside(dir string, warn func(string)) error {
 			return err
 		}
 	}
+	disk.SyncName(filepath.Join(earlier, planFile))
+	disk.SyncName(earlier)
 	warn("the earlier rows are now in " + earlier)
 	return nil
 }

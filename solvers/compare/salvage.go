@@ -51,7 +51,7 @@ func decodeJournal(data []byte, path string) (sheet, error) {
 // warnings says what is wrong with the table, short of an error.
 func (s sheet) warnings(path string) []string {
 	const most = 10
-	var notes []string
+	notes := slices.Clone(s.doubts)
 	for _, fault := range s.spoilt[:min(len(s.spoilt), most)] {
 		notes = append(notes, fmt.Sprintf("a spoilt line was left out: %v", fault))
 	}

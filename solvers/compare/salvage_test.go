@@ -24,6 +24,18 @@ func TestRunWithoutAValueCountsAsFailed(t *testing.T) {
 	}
 }
 
+func TestColumnsThatAreNotReadAreNamed(t *testing.T) {
+	const text = "method,problem,n,f,evals,nfev,violaton,seconds (ms)\nx,maxq,2,0,9,8,1,500\n"
+	merged := load(t, write(t, t.TempDir(), "theirs.csv", text))
+	require.Len(t, merged.Notes, 2)
+	assert.Contains(t, merged.Notes[0], `not read: "nfev", "violaton"`)
+	assert.Contains(t, merged.Notes[1], `whatever their unit: "seconds (ms)"`)
+	assert.Equal(t, 500.0, merged.Results[0].Seconds)
+
+	_, err := compare.Load([]string{write(t, t.TempDir(), "theirs.csv", text+"#REF!\n")})
+	assert.ErrorContains(t, err, "line 3")
+}
+
 func TestRoundedValuesGetAWarning(t *testing.T) {
 	grid, dir := smallGrid(t), t.TempDir()
 	grid.Problems[1].Best = -0.004

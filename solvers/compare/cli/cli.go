@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"strings"
+	"sync"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -60,6 +61,7 @@ func Run(ctx context.Context, config Config, args []string, stdout, stderr io.Wr
   bundlekit solve --problem mifflin2 --n 1000
   bundlekit solve --x0 5,5 -- python3 model.py
   bundlekit list`,
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		Args:          cobra.ArbitraryArgs,
@@ -71,6 +73,7 @@ func Run(ctx context.Context, config Config, args []string, stdout, stderr io.Wr
 		},
 	}
 	root.AddCommand(listCommand(c), solveCommand(c), compareCommand(c), reportCommand(c), pythonCommand(c))
+	root.SetVersionTemplate("bundlekit {{.Version}}\n")
 	root.SetGlobalNormalizationFunc(flagAlias)
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		var flags []string
@@ -79,8 +82,23 @@ func Run(ctx context.Context, config Config, args []string, stdout, stderr io.Wr
 	})
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	root.SetOut(stdout)
+	if _, direct := stderr.(*os.File); !direct {
+		stderr = &lockedWriter{writer: stderr}
+	}
 	root.SetErr(stderr)
 	return root.ExecuteContext(ctx)
+}
+
+// lockedWriter lets the command and its programs share a writer that is not a file.
+type lockedWriter struct {
+	mu     sync.Mutex
+	writer io.Writer
+}
+
+func (w *lockedWriter) Write(data []byte) (int, error) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.writer.Write(data)
 }
 
 func flagAlias(_ *pflag.FlagSet, name string) pflag.NormalizedName {
@@ -97,6 +115,11 @@ func flagAlias(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 func say(cmd *cobra.Command, format string, args ...any) error {
 	_, err := fmt.Fprintf(cmd.OutOrStdout(), format, args...)
 	return err
+}
+
+// warner returns the function that prints a warning.
+func warner(cmd *cobra.Command) func(message string) {
+	return func(message string) { cmd.PrintErrln("warning:", message) }
 }
 
 // interruption is the end of the context, with advice.

@@ -44,7 +44,7 @@ Flags replace the matching aspect of the preset. Part flags change every
 		Args: programArgs("x0", "lower", "upper"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) > 0 {
-				problem, end, err := own.start(cmd.Context(), cmd, args, experiment.programSize())
+				problem, end, err := own.start(cmd.Context(), cmd, args, experiment.programSize(), warner(cmd))
 				if err != nil {
 					return err
 				}
@@ -102,7 +102,7 @@ func runGrid(cmd *cobra.Command, grid compare.Grid, options compare.Options, pag
 		started = true
 		bar.show(done, total)
 	}
-	options.Warn = func(message string) { cmd.PrintErrln("warning:", message) }
+	options.Warn = warner(cmd)
 	results, err := compare.Run(cmd.Context(), grid, options)
 	bar.clear()
 

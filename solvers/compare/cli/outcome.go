@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/bundlekit/bundlekit/internal/ieee"
@@ -22,6 +23,26 @@ type outcome struct {
 	exact   float64 // f at X, without any noise that the command added
 	took    time.Duration
 	failure error
+}
+
+// warnings prints each warning as it comes, and keeps it for the result.
+type warnings struct {
+	print func(message string)
+	mu    sync.Mutex // a program ends in a goroutine of its own
+	list  []string
+}
+
+func (w *warnings) add(message string) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.list = append(w.list, message)
+	w.print(message)
+}
+
+func (w *warnings) all() []string {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return slices.Clone(w.list)
 }
 
 // removeNoise evaluates the problem itself at X.
@@ -79,6 +100,7 @@ func (o *outcome) json() (string, error) {
 		Method        string   `json:"method"`
 		Status        string   `json:"status"`
 		Reason        string   `json:"reason"`
+		Warnings      []string `json:"warnings,omitempty"`
 		F             number   `json:"f"`
 		NoisyF        *number  `json:"noisy_f,omitempty"`
 		RelativeError *number  `json:"relative_error,omitempty"`
@@ -91,7 +113,7 @@ func (o *outcome) json() (string, error) {
 		Subgradient   []number `json:"subgradient,omitempty"`
 	}{
 		Problem: o.problem.Name, Method: o.method, Status: o.Status.String(), Reason: o.Reason, F: number(o.exact),
-		Evaluations: o.Evaluations, Iterations: o.Iterations, Seconds: o.took.Seconds(),
+		Warnings: o.Warnings, Evaluations: o.Evaluations, Iterations: o.Iterations, Seconds: o.took.Seconds(),
 		X: numbers(o.X), Subgradient: numbers(o.Subgradient),
 	}
 	if o.noisy() {

@@ -25,19 +25,23 @@ const programHelp = `After -- comes a program of your own, with its arguments. I
 numbers, and answers with a line of f and n subgradient entries, until its input
 ends. docs/programs.md has the whole protocol.`
 
+// defaultExitLimit leaves time to save, and is not too long a wait for a program that never ends.
+const defaultExitLimit = 20 * time.Second
+
 // programFlags describe the problem that a program after "--" computes.
 type programFlags struct {
 	pointFlags
-	name       string
-	best       float64
-	greet      bool
-	replyLimit time.Duration
+	name                  string
+	best                  float64
+	greet                 bool
+	replyLimit, exitLimit time.Duration
 }
 
 func (p *programFlags) register(flags *pflag.FlagSet) {
 	p.pointFlags.register(flags)
 	flags.BoolVar(&p.greet, "greet", false, "speak the full protocol to the program, for constraints or binary numbers")
 	flags.DurationVar(&p.replyLimit, "reply-limit", 0, "the wall time for each of the program's replies, such as 10m (default none)")
+	flags.DurationVar(&p.exitLimit, "exit-limit", defaultExitLimit, "the wall time for the program to end in, once its input has")
 	flags.StringVar(&p.name, "name", "", "the `NAME` of the program's problem (default: its file's, with a digest)")
 	flags.Float64Var(&p.best, "best", 0, "the optimal `value` of the program's problem, if it is known")
 }
@@ -52,7 +56,7 @@ func programArgs(needProgram ...string) cobra.PositionalArgs {
 		case len(args) > 0, cmd.Flags().Changed("ask"):
 			return nil
 		}
-		for _, flag := range append([]string{"greet", "reply-limit", "name", "best"}, needProgram...) {
+		for _, flag := range append([]string{"greet", "reply-limit", "exit-limit", "name", "best"}, needProgram...) {
 			if cmd.Flags().Changed(flag) {
 				return fmt.Errorf("--%s needs a program, as in: %s --x0 5,5 -- PROGRAM", flag, cmd.CommandPath())
 			}
@@ -63,8 +67,8 @@ func programArgs(needProgram ...string) cobra.PositionalArgs {
 
 // start starts the program, and returns its problem and the function that ends it.
 // With no args the caller is the program. An n of 0 means the length of --x0.
-func (p *programFlags) start(ctx context.Context, cmd *cobra.Command, args []string, n int) (problems.Problem, func(), error) {
-	problem, err := p.problem(n)
+func (p *programFlags) start(ctx context.Context, cmd *cobra.Command, args []string, n int, warn func(string)) (problems.Problem, func(), error) {
+	problem, err := p.problem(n, warn)
 	if err != nil {
 		return problem, nil, err
 	}
@@ -73,8 +77,8 @@ func (p *programFlags) start(ctx context.Context, cmd *cobra.Command, args []str
 	}
 	problem.Name = cmp.Or(p.name, programName(args))
 	pool, err := program.Start(ctx, program.Command{
-		Args: args, N: problem.Dim(), Greet: p.greet, ReplyLimit: p.replyLimit, Stderr: cmd.ErrOrStderr(),
-		In: cmd.InOrStdin(), Out: cmd.OutOrStdout(),
+		Args: args, N: problem.Dim(), Greet: p.greet, ReplyLimit: p.replyLimit, ExitLimit: p.exitLimit,
+		Warn: warn, Interrupt: cmd.Context().Done(), Stderr: cmd.ErrOrStderr(), In: cmd.InOrStdin(), Out: cmd.OutOrStdout(),
 	})
 	if err != nil {
 		return problem, nil, err
@@ -84,15 +88,17 @@ func (p *programFlags) start(ctx context.Context, cmd *cobra.Command, args []str
 }
 
 // problem returns what the flags say of the problem.
-func (p *programFlags) problem(n int) (problems.Problem, error) {
-	given, err := p.read()
-	n = cmp.Or(n, len(given.start))
+func (p *programFlags) problem(n int, warn func(string)) (problems.Problem, error) {
+	given, err := p.read(warn)
+	n = cmp.Or(n, len(given.start.values))
 	switch {
 	case err != nil:
-	case given.start == nil:
+	case !given.start.given():
 		err = errors.New("a program needs a start: give --x0 5,5, or --x0 FILE, or --x0 0 --n 100")
 	case p.replyLimit < 0:
 		err = fmt.Errorf("--reply-limit is %v, and must not be negative", p.replyLimit)
+	case p.exitLimit <= 0:
+		err = fmt.Errorf("--exit-limit is %v, and must be positive", p.exitLimit)
 	default:
 		err = checkSizes([]int{n}, 1)
 	}

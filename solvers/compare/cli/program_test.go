@@ -24,6 +24,7 @@ type printed struct {
 	Status         string
 	Evaluations    int
 	Violation      float64
+	Warnings       []string
 }
 
 // solveJSON runs solve, which must print one JSON object, and returns that with standard error.

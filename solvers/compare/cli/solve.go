@@ -23,6 +23,7 @@ type solveFlags struct {
 	ask                   bool
 	timeLimit             time.Duration
 	program               programFlags
+	warnings              *warnings
 }
 
 func solveCommand(c *catalog) *cobra.Command {
@@ -67,6 +68,7 @@ func (s *solveFlags) run(cmd *cobra.Command, c *catalog, args []string) error {
 		return err
 	}
 	s.settings, s.json = settings, s.json || s.ask
+	s.warnings = &warnings{print: warner(cmd)}
 	ctx := cmd.Context()
 	if s.timeLimit < 0 {
 		return fmt.Errorf("--time-limit is %v, and must not be negative", s.timeLimit)
@@ -87,6 +89,9 @@ func (s *solveFlags) run(cmd *cobra.Command, c *catalog, args []string) error {
 	condition.Declared = s.declare
 
 	o := s.solve(ctx, cmd, problem, method, condition)
+	for _, warning := range o.Warnings {
+		s.warnings.add(warning)
+	}
 	if o.Evaluations == 0 && o.failure != nil {
 		return o.failure
 	}
@@ -94,6 +99,7 @@ func (s *solveFlags) run(cmd *cobra.Command, c *catalog, args []string) error {
 	if condition.Model != nil && (s.problem != "" || o.failure == nil && o.Status != solvers.Stopped) {
 		o.failure = cmp.Or(o.failure, o.removeNoise(context.WithoutCancel(ctx)))
 	}
+	o.Warnings = s.warnings.all()
 	printing := s.print(cmd, &o)
 	return cmp.Or(s.advise(o.failure), printing)
 }
@@ -177,7 +183,7 @@ func (s *solveFlags) openProblem(ctx context.Context, cmd *cobra.Command, c *cat
 	case s.problem != "":
 		return problems.Problem{}, nil, errors.New("give either --problem or a program, not both")
 	}
-	return s.program.start(ctx, cmd, args, s.n)
+	return s.program.start(ctx, cmd, args, s.n, s.warnings.add)
 }
 
 func (s *solveFlags) chooseProblem(cmd *cobra.Command, c *catalog) (problems.Problem, error) {
@@ -188,15 +194,15 @@ func (s *solveFlags) chooseProblem(cmd *cobra.Command, c *catalog) (problems.Pro
 	if err != nil {
 		return problems.Problem{}, err
 	}
-	given, err := s.program.read()
+	given, err := s.program.read(s.warnings.add)
 	if err != nil {
 		return problems.Problem{}, err
 	}
 	var sizes []int
 	if cmd.Flags().Changed("n") {
 		sizes = []int{s.n}
-	} else if len(given.start) > 1 {
-		sizes = []int{len(given.start)}
+	} else if len(given.start.values) > 1 {
+		sizes = []int{len(given.start.values)}
 	}
 	list, err := c.problems([]string{name}, sizes)
 	if err == nil {

@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"math"
 	"slices"
 	"strconv"
@@ -39,59 +38,78 @@ func (p *pointFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&p.upper, "upper", "", "upper bounds, as `NUMBERS`, one for all, or a file; inf is none")
 }
 
-// points are the vectors that the flags gave; the others are nil.
-type points struct{ start, lower, upper []float64 }
+// points are the vectors that the flags gave; the others have no values.
+type points struct {
+	start, lower, upper vector
+	warn                func(message string)
+}
 
-func (p *pointFlags) read() (points, error) {
-	start, file, err := startKind.read(p.x0, nil)
+// read reads each file once, and warns of what it leaves out.
+func (p *pointFlags) read(warn func(message string)) (points, error) {
+	files := vectorFiles{warn: warn}
+	start, err := files.vector(startKind, p.x0, nil)
 	if err != nil {
 		return points{}, err
 	}
-	lower, _, badLower := lowerKind.read(p.lower, file)
-	upper, _, badUpper := upperKind.read(p.upper, file)
-	return points{start, lower, upper}, errors.Join(badLower, badUpper)
+	lower, badLower := files.vector(lowerKind, p.lower, start.file)
+	upper, badUpper := files.vector(upperKind, p.upper, start.file)
+	if err := errors.Join(badLower, badUpper); err != nil {
+		return points{}, err
+	}
+	files.review()
+	return points{start, lower, upper, warn}, nil
 }
 
-// applyTo gives a problem of n variables these vectors. One number serves for all.
+// applyTo gives a problem of n variables these vectors.
 func (p points) applyTo(problem problems.Problem, n int) (problems.Problem, error) {
 	var err error
-	set := func(kind vectorKind, field *[]float64, given []float64) {
-		switch len(given) {
-		case 0:
-		case n:
-			*field = given
-		case 1:
-			*field = slices.Repeat(given, n)
-		default:
-			err = errors.Join(err, fmt.Errorf("--%s has %d numbers, but n = %d", kind.flag, len(given), n))
+	set := func(field *[]float64, given vector) {
+		if given.given() {
+			values, misfit := given.fit(n, p.warn)
+			*field, err = values, errors.Join(err, misfit)
 		}
 	}
-	set(startKind, &problem.Start, p.start)
-	set(lowerKind, &problem.Lower, p.lower)
-	set(upperKind, &problem.Upper, p.upper)
-	if p.lower != nil || p.upper != nil {
+	set(&problem.Start, p.start)
+	set(&problem.Lower, p.lower)
+	set(&problem.Upper, p.upper)
+	if p.lower.given() || p.upper.given() {
 		problem.Best, problem.Minimizer = math.NaN(), nil
 	}
 	return problem, err
 }
 
-// read returns the vector of a flag's value, and its table if that has a header.
-// With no value it takes its column of the start's table, if there is one.
-func (k vectorKind) read(value string, start *table.Table) (vector []float64, named *table.Table, err error) {
-	if value == "" {
-		if start != nil && start.Has(k.headings...) {
-			vector, err = k.column(start)
+// vector is the value of one flag.
+type vector struct {
+	kind   vectorKind
+	values []float64
+	file   *vectorFile // nil for numbers on the command line
+	// padded also has no bound for each empty line, if the file has any. Only n
+	// tells whether those are cells, or space. From trailing on, all are empty lines.
+	padded   []float64
+	trailing int
+}
+
+func (v vector) given() bool { return v.values != nil || v.padded != nil }
+
+// fit returns the vector for n variables. One number serves for all.
+func (v vector) fit(n int, warn func(string)) ([]float64, error) {
+	switch unnamed := v.file != nil && v.file.Has(table.Unnamed); {
+	case len(v.values) == n:
+		return v.values, nil
+	case v.padded != nil && v.trailing <= n && (n <= len(v.padded) || n == len(v.padded)+1 && v.trailing < len(v.padded) && !unnamed):
+		if unnamed || n != len(v.padded) {
+			warn(fmt.Sprintf("%s: each empty line or cell is taken for a variable with no %s bound", v.file.path, v.kind.flag))
 		}
-	} else if vector, err = k.list(value); err != nil {
-		notList := err
-		if vector, named, err = k.file(value); errors.Is(err, fs.ErrNotExist) {
-			err = fmt.Errorf("there is no such file, and %w", notList)
+		return append(v.padded, v.kind.none)[:n], nil // the last line may lack its end
+	case len(v.values) == 1 && (v.padded == nil || unnamed):
+		if v.file != nil {
+			warn(fmt.Sprintf("%s: the one number for --%s is taken for all %d variables", v.file.path, v.kind.flag, n))
 		}
+		return slices.Repeat(v.values, n), nil
+	case v.padded != nil:
+		return nil, fmt.Errorf("--%s has %d numbers and %d empty cells, but n = %d", v.kind.flag, len(v.values), len(v.padded)-len(v.values), n)
 	}
-	if err != nil {
-		return nil, nil, fmt.Errorf("--%s: %w", k.flag, err)
-	}
-	return vector, named, nil
+	return nil, fmt.Errorf("--%s has %d numbers, but n = %d", v.kind.flag, len(v.values), n)
 }
 
 // list reads numbers that commas or spaces separate.
@@ -107,45 +125,6 @@ func (k vectorKind) list(value string) (vector []float64, err error) {
 			return nil, fmt.Errorf("%q is not %s", word, k.allowed())
 		}
 		vector = append(vector, v)
-	}
-	return vector, nil
-}
-
-func (k vectorKind) file(path string) (vector []float64, named *table.Table, err error) {
-	t, hasHeader, err := table.Vectors(path, k.flag, vectorHeadings...)
-	if err != nil {
-		return nil, nil, err
-	}
-	if t.Len() == 0 {
-		return nil, nil, fmt.Errorf("%s holds no numbers", path)
-	}
-	if hasHeader {
-		named = t
-	}
-	vector, err = k.column(t)
-	return vector, named, err
-}
-
-// column reads the column of this kind, or the only one if no kind claims it.
-func (k vectorKind) column(t *table.Table) ([]float64, error) {
-	column, err := t.Column(k.headings...)
-	if all := t.Columns(); len(all) == 1 && !t.Has(slices.Concat(lowerKind.headings, upperKind.headings)...) {
-		column, err = all[0], nil
-	}
-	if err != nil {
-		return nil, err
-	}
-	vector := make([]float64, t.Len())
-	for row := range vector {
-		if vector[row] = k.none; column.Missing(row) && !math.IsNaN(k.none) {
-			continue
-		}
-		if vector[row], err = column.Number(row); err != nil {
-			return nil, err
-		}
-		if !k.allows(vector[row]) {
-			return nil, column.Errorf(row, "%g is not %s", vector[row], k.allowed())
-		}
 	}
 	return vector, nil
 }

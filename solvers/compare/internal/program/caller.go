@@ -23,6 +23,7 @@ func newCaller(in io.Reader, out io.Writer) caller {
 	return caller{reader, out}
 }
 
+func (caller) replied()  {}
 func (c caller) stop()   { c.CloseWithError(nil) }
 func (c caller) finish() { c.stop() }
 

@@ -27,7 +27,11 @@ type Command struct {
 	N          int           // the number of variables
 	Greet      bool          // speak the full form
 	ReplyLimit time.Duration // the wall time for one reply; 0 for none
-	Stderr     io.Writer     // takes the program's messages, and hints
+	ExitLimit  time.Duration // the wall time to end in, once its input has
+	Stderr     io.Writer     // takes the program's messages and hints, from any goroutine
+
+	Warn      func(message string) // hears once of each way in which a copy ends badly
+	Interrupt <-chan struct{}      // closing it cuts the ExitLimit short
 
 	// With no Args, requests go to Out and replies come from In, as text.
 	In  io.Reader
@@ -37,6 +41,7 @@ type Command struct {
 // peer is the other side of a conversation.
 type peer interface {
 	io.ReadWriter
+	replied()                 // tells it that a reply is complete
 	finish()                  // ends it in good order
 	stop()                    // ends it now, and unblocks a read
 	fate(midReply bool) error // says why its output has ended
@@ -66,7 +71,7 @@ func converse(ctx context.Context, command Command) (c *conversation, err error)
 	c = &conversation{Command: command, shape: Shape{N: command.N}, encoding: &text{}}
 	if len(command.Args) == 0 {
 		c.peer, c.heard = newCaller(command.In, command.Out), true
-	} else if c.peer, err = startProcess(command.Args, command.Stderr); err != nil {
+	} else if c.peer, err = startProcess(command); err != nil {
 		return nil, fmt.Errorf("the program cannot be started: %w", err)
 	}
 	c.output = bufio.NewReaderSize(c.peer, bufferBytes)
@@ -127,9 +132,11 @@ func (c *conversation) exchange(ctx context.Context, expected func() string, rea
 		ctx, cancel = context.WithTimeoutCause(ctx, c.ReplyLimit, fmt.Errorf("the limit of %v for one reply has passed", c.ReplyLimit))
 		defer cancel()
 	}
-	defer context.AfterFunc(ctx, c.peer.stop)()
+	spare := context.AfterFunc(ctx, c.peer.stop)
+	defer spare()
+	quiet := func() bool { return false }
 	if !c.heard {
-		defer time.AfterFunc(patience, c.hint).Stop()
+		quiet = time.AfterFunc(patience, c.hint).Stop
 	}
 	sent := make(chan struct{})
 	go func() {
@@ -138,6 +145,7 @@ func (c *conversation) exchange(ctx context.Context, expected func() string, rea
 	}()
 
 	came, err := read()
+	quiet()
 	if err == nil && c.output.Buffered() > 0 {
 		came, _ = c.output.Peek(c.output.Buffered())
 		err = errors.New("more output follows the reply")
@@ -145,9 +153,10 @@ func (c *conversation) exchange(ctx context.Context, expected func() string, rea
 	if err == nil {
 		<-sent
 		c.heard = true
+		c.peer.replied()
 		return nil
 	}
-	if err = c.explain(ctx, err, expected(), came); errors.Is(err, solvers.ErrStop) {
+	if err = c.explain(ctx, err, expected(), came); errors.Is(err, solvers.ErrStop) && spare() {
 		c.peer.finish()
 	}
 	c.peer.stop()
@@ -161,6 +170,9 @@ func (c *conversation) explain(ctx context.Context, err error, expected string, 
 	if len(came) > 0 {
 		got = quote(came)
 	}
+	if ctx.Err() == nil && (errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)) {
+		err = c.peer.fate(len(came) > 0)
+	}
 	switch {
 	case errors.Is(ctx.Err(), context.Canceled):
 		return ctx.Err()
@@ -168,8 +180,6 @@ func (c *conversation) explain(ctx context.Context, err error, expected string, 
 		if err = context.Cause(ctx); !c.heard {
 			got += " (" + flushHint + ")"
 		}
-	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-		err = c.peer.fate(len(came) > 0)
 	}
 	return fmt.Errorf("%w; expected %s, and got %s", err, expected, got)
 }

@@ -1,20 +1,27 @@
-//go:build !unix && !windows
+//go:build !windows && (!unix || aix)
 
 package program
 
 import (
-	"os"
 	"os/exec"
+	"sync/atomic"
 )
 
 // group is the program alone, where the system cannot group it with its children.
-type group struct{ process *os.Process }
-
-func startGroup(cmd *exec.Cmd) (group, error) {
-	err := cmd.Start()
-	return group{cmd.Process}, err
+type group struct {
+	cmd   *exec.Cmd
+	ended atomic.Bool
 }
 
-func (g group) terminate() { g.kill() }
-func (g group) kill()      { _ = g.process.Kill() }
-func (g group) release()   {}
+func startGroup(cmd *exec.Cmd) (*group, error) { return &group{cmd: cmd}, cmd.Start() }
+
+func (g *group) wait() error {
+	defer g.ended.Store(true)
+	return g.cmd.Wait()
+}
+
+func (g *group) alive() bool     { return !g.ended.Load() }
+func (g *group) terminate()      { g.kill() }
+func (g *group) kill()           { _ = g.cmd.Process.Kill() }
+func (g *group) release()        {}
+func (g *group) returnTerminal() {}

@@ -1,4 +1,4 @@
-//go:build unix && !linux
+//go:build unix && !linux && !aix
 
 package program
 
@@ -12,3 +12,6 @@ func groupAttributes() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgi
 // killOnExit has no means here. If this process is killed outright, the program
 // sees its input end.
 func killOnExit(int) []*os.File { return nil }
+
+// membersByGroup has no means here either.
+func membersByGroup() map[int][]member { return nil }

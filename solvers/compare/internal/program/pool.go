@@ -3,7 +3,6 @@ package program
 import (
 	"context"
 	"fmt"
-	"io"
 	"os"
 	"sync"
 )
@@ -22,8 +21,12 @@ type Pool struct {
 
 // Start starts the first copy, which decides the shape. The caller must close the pool.
 func Start(ctx context.Context, command Command) (*Pool, error) {
-	if _, direct := command.Stderr.(*os.File); !direct {
-		command.Stderr = &lockedWriter{writer: command.Stderr}
+	var said sync.Map
+	warn := command.Warn
+	command.Warn = func(message string) {
+		if _, repeated := said.LoadOrStore(message, true); !repeated {
+			warn(message)
+		}
 	}
 	first, err := converse(ctx, command)
 	if err != nil {
@@ -95,16 +98,4 @@ func (p *Pool) Close() {
 		ending.Go(c.peer.finish)
 	}
 	ending.Wait()
-}
-
-// lockedWriter lets several copies write to a writer that is not a file.
-type lockedWriter struct {
-	mu     sync.Mutex
-	writer io.Writer
-}
-
-func (w *lockedWriter) Write(data []byte) (int, error) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return w.writer.Write(data)
 }

@@ -74,6 +74,9 @@ def test_einval_is_a_broken_pipe():
 
 def test_version_and_licences():
     assert bundlekit.__version__ == importlib.metadata.version("bundlekit")
+    printed = subprocess.check_output([EXECUTABLE, "--version"], text=True)
+    commit = bundlekit.__version__.partition("+g")[2].replace(".", "+")
+    assert (commit or "unknown") in printed
 
     files = {file.name: file for file in importlib.metadata.files("bundlekit")}
     assert "MIT" in files["LICENSE"].read_text() and "gonum.org/v1/gonum/LICENSE" in files["NOTICES.txt"].read_text()

@@ -12,7 +12,7 @@ import (
 // NOT YET MET: the laws that package solvers still breaks. Each has a case in
 // foundResults. Delete this list, and its two uses, once solvers is mended.
 var notYetMet = []string{
-	"status", "budget", "subgradient", "best-point", "claim", "kkt-residual", "primal",
+	"status", "budget", "subgradient", "best-point", "claim", "kkt-residual", "primal", "primal-residual",
 	"stationarity", "observed-stationarity", "iterations", "resumption",
 }
 
@@ -65,6 +65,9 @@ var foundResults = []struct {
 		Problem: shape{N: 1, Nonconvex: true, Inequalities: 2}, Budget: 60, Tolerance: 1e-8,
 	}},
 	{"no primal on an early end", solvers.Auto{}, plan{Problem: shape{N: 1, Seed: 1, Inequalities: 1}, Budget: 2, Tolerance: 1e-5, Primal: true}},
+	{"a primal from a reflected aggregate", solvers.DoublyStabilized{}, plan{
+		Problem: shape{N: 3, Kinks: 3, Bounded: true, Inequalities: 1, Curved: true}, Budget: 300, Tolerance: 1e-5, Primal: true,
+	}},
 	{"measures that are NaN", solvers.BFGS{}, plan{Problem: shape{N: 2, Seed: 6, Kinks: 3, Nonconvex: true, Bounded: true}, Budget: 300, Tolerance: 1e-5}},
 	{"the measures of the centre before", solvers.GradientSampling{}, plan{Problem: shape{N: 1, Seed: 728077, Kinks: 3}, Budget: 300, Tolerance: 1e-5}},
 	{"another point's measures in the last call", solvers.Averaging{}, plan{Problem: shape{N: 1, Seed: 187720}, Budget: 20, Tolerance: 1e-5}},

@@ -1,6 +1,7 @@
 package polyhedron
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -26,8 +27,8 @@ const (
 // minimum of f. These cannot: for a convex f, each gives a lower bound on f over the
 // polyhedron. So a check of slopes against values belongs on f, not on h.
 //
-// The first g that is not zero sets w, and may give each variable a unit in the norm.
-// Later w only falls, and only at a point that is the lowest so far.
+// The first g that is not zero sets w, and may give each variable a unit in the norm, as
+// the rows do if a projection fails. Later w only falls, at a point that is the lowest so far.
 type Extension struct {
 	set, cone *Polyhedron // in the units
 	units     []float64
@@ -53,7 +54,11 @@ func (e *Extension) Point(x []float64) ([]float64, error) {
 	if slices.Equal(x, e.x) {
 		return e.z, nil // Another warm start could round otherwise, which would look like noise.
 	}
-	if err := e.set.Project(floats.DivTo(e.z, x, e.units)); err != nil {
+	err := e.set.Project(floats.DivTo(e.z, x, e.units))
+	if errors.Is(err, ErrInexact) && ieee.AllFinite(x) && e.rescale(e.set.rowUnits()) {
+		err = e.set.Project(floats.DivTo(e.z, x, e.units))
+	}
+	if err != nil {
 		e.x = e.x[:0]
 		return nil, err
 	}
@@ -71,6 +76,16 @@ func (e *Extension) Point(x []float64) ([]float64, error) {
 	return e.z, nil
 }
 
+// rescale multiplies the units by the factors, if the rows are the better for it.
+func (e *Extension) rescale(factors []float64) bool {
+	set := e.set.inUnits(factors)
+	if set != nil {
+		e.set, e.cone = set, set.fresh()
+		floats.Mul(e.units, factors)
+	}
+	return set != nil
+}
+
 // Value takes f and its subgradient g at the latest Point. It returns h, and overwrites
 // g with its slope. Answers that are not finite pass through.
 func (e *Extension) Value(f float64, g []float64) float64 {
@@ -78,9 +93,9 @@ func (e *Extension) Value(f float64, g []float64) float64 {
 		return f
 	}
 	if e.weight == 0 && e.distance == 0 && largest(g) > 0 {
-		if units, set := e.set.inUnits(g); set != nil {
-			e.units, e.set, e.cone = units, set, set.fresh()
-			e.cone.touch(set, floats.DivTo(e.slope, e.z, units), 0, set.y)
+		// A slope may be small by chance, so the rows have to agree.
+		if e.rescale(slopeUnits(floats.MulTo(e.slope, g, e.units))) {
+			e.cone.touch(e.set, floats.DivTo(e.slope, e.z, e.units), 0, e.set.y)
 		}
 	}
 	floats.Mul(g, e.units)

@@ -74,13 +74,10 @@ func TestWeightFallsOnlyAtANewLowestPoint(t *testing.T) {
 func TestUnitsMakeHIndependentOfThem(t *testing.T) {
 	const n = 20
 	rng := seeded(0)
-	plain, raw := stencil(-1, 1)(nil, n), stencil(-1, 1)(nil, n)
+	plain := stencil(-1, 1)(nil, n)
 	units := filled(n, func() float64 { return math.Ldexp(1, rng.IntN(41)-20) })
-	for j := range raw.rows {
-		raw.rows[j].Value = []float64{-1 / units[j], 1 / units[j+1]}
-	}
 	c := filled(n, func() float64 { return math.Copysign(1+rng.Float64(), rng.NormFloat64()) })
-	first, second := plain.build().Extend(), raw.build().Extend()
+	first, second := plain.build().Extend(), plain.rescaled(units).build().Extend()
 	for _, distance := range []float64{0, 1, 10} {
 		x := around(rng, plain.inside, distance)
 		h, slope := evaluate(t, first, c, x)
@@ -103,4 +100,34 @@ func TestARepeatedPointGetsTheSameAnswer(t *testing.T) {
 	again, slopeAgain := evaluate(t, e, c, x)
 	assert.Equal(t, h, again)
 	assert.InDeltaSlice(t, slope, slopeAgain, 1e-12)
+}
+
+// rescaled returns s in the variables unit·x.
+func (s shape) rescaled(units []float64) shape {
+	t := shape{inside: floats.MulTo(slices.Clone(units), units, s.inside)}
+	if s.lower != nil {
+		t.lower, t.upper = floats.MulTo(slices.Clone(units), units, s.lower), floats.MulTo(slices.Clone(units), units, s.upper)
+	}
+	for _, row := range s.rows {
+		row.Value = slices.Clone(row.Value)
+		for k, j := range row.Index {
+			row.Value[k] /= units[j]
+		}
+		t.rows = append(t.rows, row)
+	}
+	return t
+}
+
+func TestTellsConflictsInRawUnits(t *testing.T) {
+	for seed := range 150 {
+		rng := seeded(seed)
+		s := degenerate(rng, 1+rng.IntN(20))
+		units := filled(len(s.inside), func() float64 { return math.Ldexp(1, rng.IntN(21)-10) })
+		x := around(rng, s.inside, 1)
+		floats.Mul(x, units)
+		_, err := s.rescaled(units).build().Extend().Point(x)
+		require.NoError(t, err, "seed %d", seed)
+		_, err = s.contradicted(rng, 1e-3).rescaled(units).build().Extend().Point(x)
+		require.ErrorAs(t, err, new(*Conflict), "seed %d", seed)
+	}
 }

@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// Residuals within this share of ‖z‖∞ get a few more steps, and are then put down to rounding.
+	// Residuals within this share of ‖z‖∞ that a few steps fail to halve are put down to rounding.
 	nearlyExact = 1e-13
 	lastSteps   = 3
 
@@ -30,8 +30,9 @@ const (
 var ErrInexact = errors.New("the linear constraints are too ill-conditioned to project onto")
 
 // Project overwrites x with the nearest point of the polyhedron. The bounds then hold
-// exactly, and the rows to rounding. A point for which they already do is unchanged,
-// as x is after an error, which is a [*Conflict] or [ErrInexact].
+// exactly, and the rows to rounding: that of their terms, or at worst 1e-13 of the largest
+// coefficient times ‖x‖∞. A feasible x is unchanged, as is any after
+// an error, which is a [*Conflict] or [ErrInexact].
 func (p *Polyhedron) Project(x []float64) error {
 	if err := p.solve(x); err != nil {
 		clear(p.y)
@@ -56,14 +57,14 @@ func (p *Polyhedron) solve(x []float64) error {
 	p.face.limit = max(leastDegree, p.face.limit/2)
 	floor := epsilon * min(1, largest(x)) // for a z that tends to the origin
 	damping, caution, last := leastDamping, 1.0, 0
-	horizon, before := 0, math.Inf(1)
+	horizon, before, previous := 0, math.Inf(1), math.Inf(1)
 	for k := range 1000 + 2*len(p.all) {
 		onFace, worst := p.survey()
 		size := max(largest(p.z), floor)
-		if worst <= nearlyExact*size {
+		if worst <= nearlyExact*size && (worst > previous/2 || worst < epsilon*nearlyExact*size) {
 			last++
 		}
-		if worst == 0 || last > lastSteps {
+		if previous = worst; worst == 0 || last > lastSteps {
 			p.holdBounds()
 			return nil
 		}

@@ -25,7 +25,7 @@ type Adam struct {
 func (m Adam) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	fields := param.Of("solvers.Adam")
 	m.Rate = fields.Positive("Rate", m.Rate, 0.03)
-	m.Steps = fields.Int("Steps", m.Steps, max(gate.left()-1, 1), 1, math.MaxInt)
+	m.Steps = fields.Int("Steps", m.Steps, max(gate.in.Left()-1, 1), 1, math.MaxInt)
 	m.Beta1 = fields.Between("Beta1", m.Beta1, 0.9, 0, 1)
 	m.Beta2 = fields.Between("Beta2", m.Beta2, 0.999, 0, 1)
 	m.Epsilon = fields.Positive("Epsilon", m.Epsilon, 1e-8)

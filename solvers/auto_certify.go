@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/gate"
 )
 
 // certify ends the run if the best point can be proved stationary.
@@ -71,7 +73,7 @@ func (a *autoRun) followKink(from []float64) error {
 func (a *autoRun) evaluateAlong(from, to []float64, t float64) error {
 	x := a.current.X
 	floats.AddScaledTo(x, from, t, floats.SubTo(x, to, from))
-	a.gate.box.clip(x)
+	a.gate.in.Box().Clip(x)
 	return a.current.Evaluate(a.gate)
 }
 
@@ -79,7 +81,7 @@ func (a *autoRun) evaluateAlong(from, to []float64, t float64) error {
 // err. It returns f at the end, which it leaves in a.ended.
 func (a *autoRun) confirmationRun(err error) (float64, error) {
 	if a.ended = append(a.ended[:0], a.current.X...); err != nil {
-		return math.Inf(1), unlessNonFinite(err)
+		return math.Inf(1), gate.UnlessNonFinite(err)
 	}
 	d := a.limited("confirmation run")
 	if a.isDense {

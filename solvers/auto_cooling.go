@@ -28,7 +28,7 @@ func (a *autoRun) cool() error {
 		return nil
 	}
 	steps := firstCooling * math.Pow(coolingGrowth, float64(a.cooling.runs))
-	if rest := coolingShare * float64(a.gate.left()); rest < 2*steps {
+	if rest := coolingShare * float64(a.gate.in.Left()); rest < 2*steps {
 		steps = rest
 	}
 	return a.coolFor(int(steps), "the descent creeps or has no certificate")
@@ -47,7 +47,7 @@ func (a *autoRun) coolIfSwamped() error {
 	if a.Without.Cooling || !a.swamped {
 		return nil
 	}
-	return a.coolFor(min(firstCooling, a.gate.left()/3), "the noise swamps the subgradients")
+	return a.coolFor(min(firstCooling, a.gate.in.Left()/3), "the noise swamps the subgradients")
 }
 
 func (a *autoRun) coolFor(steps int, why string) error {

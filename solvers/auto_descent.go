@@ -5,6 +5,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/direction"
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/steprule"
@@ -143,7 +144,7 @@ func (a *autoRun) descend(d descent) error {
 	if a.perturbed {
 		d.name, a.perturbed = d.name+" from a perturbed point", false
 		if err := a.evaluateNear(&a.current, &a.best, perturbation*a.scale.Length); err != nil {
-			return unlessNonFinite(err)
+			return gate.UnlessNonFinite(err)
 		}
 	}
 	return a.review(a.run(d))

@@ -32,7 +32,7 @@ func (a *autoRun) solve() error {
 
 	first, later := limited, cooled
 	if a.isDense = a.choosesDense(); a.isDense {
-		if first, later = dense, dense; a.gate.box != nil && len(a.origin) > denseFirstInBox {
+		if first, later = dense, dense; a.gate.in.Box() != nil && len(a.origin) > denseFirstInBox {
 			first = slices.Concat(limited, dense)
 		}
 	}

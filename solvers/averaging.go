@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
@@ -49,19 +50,19 @@ func (Averaging) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 func (s *survey) averageOut(far float64) error {
 	n := float64(len(s.origin))
 	s.current.Set(&s.best)
-	a := &averagingState{covariance: newCovariance(len(s.origin), s.units, s.gate.box == nil), sum: make([]float64, len(s.origin))}
+	a := &averagingState{covariance: newCovariance(len(s.origin), s.units, s.gate.in.Box() == nil), sum: make([]float64, len(s.origin))}
 	steps := min(max(4*len(s.origin), shortestRound), longestFirstRound)
 	a.rate = max(2*max(firstHeat*s.noise, leastHeat*s.scale.Variation)/n, far/math.Sqrt(n*float64(steps)))
-	reserve := min(2*s.samples()+auditCost+3, s.gate.budget/5) // for the final comparison
+	reserve := min(2*s.samples()+gate.AuditCost+3, s.gate.in.Config().Budget/5) // for the final comparison
 	var history []averagingRound
 	var mean Point // of the latest whole round
 	for ; ; steps *= 2 {
-		last := s.gate.left()-reserve < 3*steps
+		last := s.gate.in.Left()-reserve < 3*steps
 		if last {
-			a.rate *= math.Sqrt(float64(steps) / float64(max(s.gate.left()-reserve, 1)))
-			steps = s.gate.left() - reserve - 1
+			a.rate *= math.Sqrt(float64(steps) / float64(max(s.gate.in.Left()-reserve, 1)))
+			steps = s.gate.in.Left() - reserve - 1
 		}
-		if steps < min(shortestRound, s.gate.budget/5) {
+		if steps < min(shortestRound, s.gate.in.Config().Budget/5) {
 			return s.spendBudget(nil)
 		}
 		round, err := s.averagingRound(a, steps)
@@ -92,7 +93,7 @@ func (s *survey) endAveraging() error {
 // spendBudget ends a run that has kept back evaluations which it did not need.
 func (s *survey) spendBudget(err error) error {
 	for err == nil {
-		err = unlessNonFinite(s.evaluateNear(&s.near, &s.best, noiseNudge*s.scale.Length))
+		err = gate.UnlessNonFinite(s.evaluateNear(&s.near, &s.best, noiseNudge*s.scale.Length))
 	}
 	return err
 }
@@ -114,7 +115,7 @@ func (s *survey) averagingRound(a *averagingState, steps int) (averagingRound, e
 	}
 	floats.Scale(1/a.weight, a.sum)
 	s.near.X = floats.AddTo(sized(s.near.X, len(from)), from, a.sum)
-	s.gate.box.clip(s.near.X)
+	s.gate.in.Box().Clip(s.near.X)
 	err := s.near.Evaluate(s.gate)
 	if err == nil {
 		p.Set(&s.near)
@@ -123,7 +124,7 @@ func (s *survey) averagingRound(a *averagingState, steps int) (averagingRound, e
 	a.rate = min(max(rate, a.rate/rateLeeway), a.rate*rateLeeway)
 	count := float64(a.count)
 	mean := a.values / count
-	return averagingRound{heat: a.rate * n / 2, value: a.first + mean, doubt: math.Sqrt(max(a.squares/count-mean*mean, 0) / count)}, unlessNonFinite(err)
+	return averagingRound{heat: a.rate * n / 2, value: a.first + mean, doubt: math.Sqrt(max(a.squares/count-mean*mean, 0) / count)}, gate.UnlessNonFinite(err)
 }
 
 func (s *survey) averagedEnough(history []averagingRound) bool {

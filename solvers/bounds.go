@@ -7,6 +7,7 @@ import (
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/direction"
 	"github.com/bundlekit/bundlekit/internal/boxqp"
+	"github.com/bundlekit/bundlekit/internal/feasible"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/metric"
 )
@@ -43,7 +44,7 @@ type bounds struct {
 
 // confine makes the loop keep to the box, if its parts can. If the metric cannot help, or the
 // aggregation is a Selector, which samples where it likes, the gate reflects f instead.
-func (l *loop) confine(box *box) {
+func (l *loop) confine(box *feasible.Box) {
 	boxed, _ := l.metric.(metric.Boxed)
 	scalar, _ := l.metric.(metric.Scalar)
 	if scalar != nil {
@@ -52,7 +53,7 @@ func (l *loop) confine(box *box) {
 	if box == nil || boxed == nil || l.selector != nil {
 		return
 	}
-	b := &bounds{lower: box.lower, upper: box.upper, normal: l.Run.NewVector(), untilted: l.Run.NewVector()}
+	b := &bounds{lower: box.Lower, upper: box.Upper, normal: l.Run.NewVector(), untilted: l.Run.NewVector()}
 	if l.units != nil {
 		b.lower, b.upper = l.units.over(l.Run.NewVector(), b.lower), l.units.over(l.Run.NewVector(), b.upper)
 	}
@@ -173,7 +174,7 @@ func (b *bounds) project(y []float64, t float64) {
 	if t == 1 {
 		b.qp.Land(y)
 	}
-	b.bent = clipTo(y, b.lower, b.upper)
+	b.bent = feasible.Clip(y, b.lower, b.upper)
 }
 
 // combine aggregates after a null step. The trial and the centre each get a ν of their

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/internal/hull"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/internal/primal"
 	"github.com/bundlekit/bundlekit/steprule"
@@ -63,12 +64,12 @@ type proof struct {
 
 // prove seeks a certificate at the best point.
 func (s *survey) prove(reason string, maxBytes float64) (p proof, err error) {
-	if s.gate.primal.Lost(s.best.X) {
+	if s.gate.in.Primal().Lost(s.best.X) {
 		if err := s.best.Evaluate(s.gate); err != nil {
 			return p, err
 		}
 	}
-	n, own := len(s.origin), s.gate.primal.At(s.best.X)
+	n, own := len(s.origin), s.gate.in.Primal().At(s.best.X)
 	c := &certifier{
 		gap: s.gap(), units: s.units, hull: hull.New[*cut](n),
 		capacity: max(min(n+2, hullWork/n, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
@@ -79,11 +80,11 @@ func (s *survey) prove(reason string, maxBytes float64) (p proof, err error) {
 	c.walk, c.length = s.stages.newWalk(reason, c.apply, &s.best), c.reach
 	c.aggregate.Subgradient = slices.Clone(s.best.Subgradient)
 	c.primals.centre.Set(own)
-	s.gate.stageTolerance = c.gap
+	s.gate.tolerance = c.gap
 
 	if p.holds, err = c.run(); p.holds {
 		c.combinePrimals()
-		s.gate.primal.Claim(c.primals.aggregate)
+		s.gate.in.Primal().Claim(c.primals.aggregate)
 		s.stationarity = c.Stationarity
 		if c.turning() > harmless {
 			p.bend, err = c.bend(s.spacing() + s.resolution())
@@ -153,9 +154,9 @@ func (c *certifier) run() (proved bool, err error) {
 		}
 		norm := math.Sqrt(kernel.Dot(c.short, c.short))
 		if norm < mark/10 {
-			mark, since = norm, c.gate.evaluations
+			mark, since = norm, c.gate.Evaluations()
 		}
-		if c.gate.evaluations-since > patience {
+		if c.gate.Evaluations()-since > patience {
 			return false, nil
 		}
 		if found, err := c.addCut(norm); !found || err != nil {
@@ -207,7 +208,7 @@ func (c *certifier) cancels() bool {
 	for i, v := range c.aggregate.Subgradient {
 		if c.held != nil && c.held[i] {
 			c.aggregate.Subgradient[i] = 0
-		} else if !(math.Abs(v) <= max(cancellation*c.slopes[i], negligible)) {
+		} else if !(math.Abs(v) <= max(cancellation*c.slopes[i], ieee.Negligible)) {
 			return false
 		}
 	}
@@ -235,7 +236,7 @@ func (c *certifier) combinePrimals() {
 		c.mixer.Add(weights[j], e.primal)
 	}
 	c.mixer.Into(&c.primals.aggregate)
-	c.gate.primal.Offer(c.primals.aggregate)
+	c.gate.in.Primal().Offer(c.primals.aggregate)
 }
 
 // newCut returns a copy, in spare memory if there is any.

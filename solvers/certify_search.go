@@ -21,7 +21,7 @@ func (c *certifier) look() (float64, error) {
 	const outside = 1e4 // the share for a point where f is not finite
 	c.Trial.T = c.length / floats.Norm(c.units.over(c.scaled, c.Direction), 2)
 	floats.AddScaledTo(c.trial.X, c.at.X, c.Trial.T, c.Direction)
-	if c.gate.box.clip(c.trial.X); slices.Equal(c.trial.X, c.at.X) {
+	if c.gate.in.Box().Clip(c.trial.X); slices.Equal(c.trial.X, c.at.X) {
 		c.trial.Set(c.at)
 		c.primals.trial = c.primals.centre
 	} else if err := c.trial.Evaluate(c.gate); errors.Is(err, ErrNonFinite) {
@@ -30,7 +30,7 @@ func (c *certifier) look() (float64, error) {
 	} else if err != nil {
 		return 0, err
 	} else {
-		c.primals.trial = c.gate.primal.Latest()
+		c.primals.trial = c.gate.in.Primal().Latest()
 	}
 	c.lower = c.trial.F < c.at.F-c.gap
 	c.addNormal()
@@ -40,15 +40,15 @@ func (c *certifier) look() (float64, error) {
 // addNormal adds a normal vector of the box to the trial's subgradient, so that it
 // rises in every variable that a bound has stopped.
 func (c *certifier) addNormal() {
-	b := c.gate.box
+	b := c.gate.in.Box()
 	if b == nil {
 		return
 	}
 	for i, d := range c.Direction {
 		switch g := &c.trial.Subgradient[i]; {
-		case d < 0 && c.trial.X[i] == b.lower[i]:
+		case d < 0 && c.trial.X[i] == b.Lower[i]:
 			*g = min(*g, -c.slopes[i])
-		case d > 0 && c.trial.X[i] == b.upper[i]:
+		case d > 0 && c.trial.X[i] == b.Upper[i]:
 			*g = max(*g, c.slopes[i])
 		}
 	}
@@ -62,7 +62,7 @@ func (c *certifier) shorten(share float64) {
 
 // drawDirection takes a random direction in the variables that are not held, if there are any.
 func (c *certifier) drawDirection() bool {
-	random := c.gate.random()
+	random := c.gate.in.Random()
 	for i := range c.Direction {
 		if c.Direction[i] = 0; c.held == nil || !c.held[i] {
 			c.Direction[i] = math.Copysign(c.units.of(i), random.Float64()-0.5) * (1 + random.Float64())

@@ -3,12 +3,14 @@ package solvers
 import (
 	"math"
 	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // note takes a local subgradient into G, and reports whether the weights no longer fit.
 func (c *certifier) note(subgradient []float64) (unfit bool) {
 	for i, v := range subgradient {
-		if size := math.Abs(v); size > c.slopes[i] && size > negligible {
+		if size := math.Abs(v); size > c.slopes[i] && size > ieee.Negligible {
 			first := c.slopes[i] == 0
 			if c.slopes[i] = size; first && c.typical > 0 {
 				c.weights[i] = c.weight(i)
@@ -66,7 +68,7 @@ func (c *certifier) learnedUnits() units {
 
 // hold leaves out the variables that a bound stops, which need no cuts of their own.
 func (c *certifier) hold() {
-	if c.gate.box != nil {
+	if c.gate.in.Box() != nil {
 		c.held = make([]bool, len(c.slopes))
 		for i, g := range c.at.Subgradient {
 			c.held[i] = c.stops(i, g)
@@ -76,8 +78,8 @@ func (c *certifier) hold() {
 
 // stops reports whether variable i is on a bound that stops it from following a slope.
 func (c *certifier) stops(i int, slope float64) bool {
-	x, b := c.at.X[i], c.gate.box
-	return x == b.lower[i] && slope >= 0 || x == b.upper[i] && slope <= 0
+	x, b := c.at.X[i], c.gate.in.Box()
+	return x == b.Lower[i] && slope >= 0 || x == b.Upper[i] && slope <= 0
 }
 
 // release frees the held variables in which the aggregate points inwards, and reports whether there were any.

@@ -14,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/checkpoint"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/bridge"
 )
@@ -180,7 +181,8 @@ func TestEarlyEndOfAReplayLosesNothing(t *testing.T) {
 
 func TestFullLogIsCondensed(t *testing.T) {
 	const limit = 1000
-	solvers.LimitCheckpoints(t, limit)
+	defer func(usual int64) { checkpoint.MaxBytes = usual }(checkpoint.MaxBytes)
+	checkpoint.MaxBytes = limit
 	p, settings := mifflin(t, 4), solvers.Settings{MaxEvaluations: 50, Checkpoint: checkpointIn(t)}
 	before := crash(t, p.Oracle, 36, p.Start, solvers.Adam{}, settings)
 	assert.LessOrEqual(t, len(contentOf(t, settings.Checkpoint)), limit)

@@ -2,13 +2,12 @@ package solvers
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
@@ -20,8 +19,37 @@ const (
 	lowerPointReason    = "The stopping test held at another point, but X is lower and has not been tested."
 )
 
-// outcome returns the result with the status that a method's error stands for, and
-// the error if it is more than a status.
+// conclude is the one exit of a run. It holds the method's result against all that the
+// gate has seen, completes it, and tells the observers.
+func (g *Gate) conclude(r Result, err error) (Result, error) {
+	if r, err = g.outcome(r, err); len(g.in.Latest().C) == 0 || r.X == nil {
+		r, err = g.settle(r, err)
+	}
+	r.Evaluations = g.relay.evaluations()
+	if failure := g.relay.finish(r.Status); failure != nil && err == nil {
+		r, err = g.outcome(r, failure)
+	}
+	if err != nil {
+		r.Reason = errorReason(err)
+	} else if r.Reason == "" {
+		r.Reason = g.reason(r.Status)
+	}
+	return r, err
+}
+
+// minimize runs a method behind the gate, and returns a final status.
+func (g *Gate) minimize(method Method, x0 []float64, settings Settings) (Result, error) {
+	settings.Inequalities, settings.Equalities, settings.Checkpoint = nil, nil, ""
+	settings.MaxEvaluations, settings.Observers = g.in.Config().Budget, g.relay.asObservers()
+	r, err := method.Run(g, slices.Clone(x0), settings)
+	if err = cmp.Or(g.in.Err(), err); err == nil && (r.Status <= Running || r.Status >= Canceled) { // The gate's error counts even if the method ignored it.
+		err = fmt.Errorf("solvers: method %T returned the status %q with no error", method, r.Status)
+	}
+	return g.outcome(r, err)
+}
+
+// outcome returns the result with the status that an error stands for, and the error if
+// it is more than a status.
 func (g *Gate) outcome(r Result, err error) (Result, error) {
 	if err == nil {
 		return r, nil
@@ -35,123 +63,105 @@ func (g *Gate) outcome(r Result, err error) (Result, error) {
 	return r, err
 }
 
-// review holds the status that a method ends with against all that the gate has
-// seen, and corrects it and the reason. It evaluates only if there is a doubt about
-// the subgradients, and returns the error of such an evaluation.
+// statusOf returns the status of a run that err has ended.
+func (g *Gate) statusOf(err error) Status {
+	var end halt
+	switch {
+	case errors.As(err, &end):
+		return end.status
+	case errors.Is(err, gate.ErrBudget):
+		return EvaluationLimit
+	case errors.Is(err, gate.ErrTarget):
+		return TargetReached
+	case errors.Is(err, gate.ErrUnbounded):
+		return Unbounded
+	case errors.Is(err, ErrStop):
+		return Stopped
+	case errors.Is(err, ErrNonFinite) && g.in.Err() == nil:
+		return NonFinite
+	case g.in.Canceled(err):
+		return Canceled
+	}
+	return Failed
+}
+
+// settle reviews the status, and chooses X and the primal solution.
+func (g *Gate) settle(r Result, err error) (Result, error) {
+	if err == nil {
+		err = g.review(&r)
+		r, err = g.outcome(r, err)
+	}
+	answer := g.in.Answer()
+	if g.keepsEstimate(&r) {
+		answer.Point = g.in.Original(gate.Point{X: r.X, F: r.F, Subgradient: r.Subgradient})
+	}
+	r.X, r.F, r.Subgradient, r.Violation = answer.X, answer.F, answer.Subgradient, answer.Violation()
+	r.Primal = g.in.Primal().Solution(r.Status == Converged)
+	return r, err
+}
+
+// review corrects the status that a method ends with, and the reason. It evaluates only
+// if there is a doubt about the subgradients, and returns the error of such an evaluation.
 func (g *Gate) review(r *Result) error {
-	if !slices.Contains([]Status{Converged, Stalled, NoiseFloor, NonFinite, EvaluationLimit}, r.Status) || g.evaluations == 0 {
+	if !slices.Contains([]Status{Converged, Stalled, NoiseFloor, NonFinite, EvaluationLimit}, r.Status) || g.Evaluations() == 0 {
 		return nil
 	}
-	latest := g.latest
-	if g.audit.doubtful() && g.failure == nil {
-		if _, err := g.contradicted(); err != nil {
+	before := g.in.History()
+	if before.Doubtful && g.in.Err() == nil {
+		if _, err := g.in.Contradicted(); err != nil {
 			return err
 		}
 	}
-	if r.Status == Converged && !g.noisy(r) && !g.claimCovers(r, latest) {
+	if r.Status == Converged && !g.noisy(r) && !g.claimCovers(r, before.Last) {
 		r.Status, r.Reason = Stalled, lowerPointReason
 	}
-	switch {
-	case g.audit.contradiction:
+	switch history := g.in.History(); {
+	case history.Contradiction:
 		if r.Reason = contradictionReason; r.Status != EvaluationLimit {
 			r.Status = Stalled
 		}
 	case r.Status == Converged:
-		if g.audit.steepest == 0 && g.evaluations == 1 {
+		if history.Flat && g.Evaluations() == 1 {
 			r.Reason = zeroReason
 		}
-	case g.ranAway():
+	case history.RanAway:
 		r.Reason = g.reason(Unbounded)
-	case g.singular != nil && (r.Status == Stalled || r.Status == NonFinite):
+	case history.Singular && (r.Status == Stalled || r.Status == NonFinite):
 		r.Status, r.Reason = Stalled, singularReason
 	}
 	return nil
 }
 
-// challenge tests a claim of convergence at a centre with the value f, at the cost of
-// evaluations if the run has not confirmed the subgradients. It returns how the run
-// is to end, or nil if it should go on from the lowest point.
-func (g *Gate) challenge(f float64) error {
-	if !g.audit.confirmed() {
-		if _, err := g.contradicted(); err != nil {
-			return err
-		}
-	}
-	if g.below(g.lowest, f) && !g.audit.contradiction {
-		return nil
-	}
-	return halt{Converged}
-}
-
 // noisy reports whether the lowest value may be no more than a lucky draw.
-func (g *Gate) noisy(r *Result) bool { return g.audit.valueNoise > 0 || r.Noise > 0 }
+func (g *Gate) noisy(r *Result) bool { return g.in.Config().ValueNoise > 0 || r.Noise > 0 }
 
 // claimCovers reports whether a claim of convergence at r.X holds for the lowest
 // point as well. A method that names no point is taken to mean the last it evaluated.
-func (g *Gate) claimCovers(r *Result, latest float64) bool {
-	lowest, claimed := g.lowestPoint(), r.F
+func (g *Gate) claimCovers(r *Result, last float64) bool {
+	lowest, claimed := g.in.Answer(), r.F
 	if len(r.X) != len(lowest.X) || !(r.F >= lowest.F) {
-		claimed = latest
+		claimed = last
 	}
-	slope := floats.Norm(lowest.Subgradient, 2)
+	slope := lowest.Norm()
 	return !g.below(lowest.F, claimed) || slices.Equal(r.X, lowest.X) || slope == 0 ||
-		len(r.X) == 0 && slope*slope/2 < g.audit.tolerance
+		len(r.X) == 0 && slope*slope/2 < g.in.Config().Tolerance
 }
 
 // below reports whether the value f is lower than another by more than the
 // tolerance, the declared noise and rounding.
 func (g *Gate) below(f, other float64) bool {
-	return f < other-cmp.Or(g.stageTolerance, g.audit.tolerance)-2*g.audit.valueNoise-4*rounding(other)
-}
-
-// ranAway reports whether both x and f have left the scale of the start far behind.
-func (g *Gate) ranAway() bool {
-	const far = 1e9
-	size := 1 + floats.Norm(g.start, 2)
-	return floats.Norm(g.best, 2) > far*size && g.lowest < -far*(math.Abs(g.first)+g.firstSlope*size) && !g.box.finite()
-}
-
-// conclude completes the result of any method: it chooses X, and gives the reason.
-func (g *Gate) conclude(r *Result, err error) {
-	r.Evaluations, r.Primal = g.evaluations, g.primal.Solution(r.Status == Converged)
-	if g.keepsEstimate(r) {
-		g.translate(r)
-	} else {
-		lowest := g.lowestPoint()
-		r.X, r.F, r.Subgradient = lowest.X, lowest.F, lowest.Subgradient
-	}
-	if err != nil {
-		r.Reason = errorReason(err)
-	} else if r.Reason == "" {
-		r.Reason = g.reason(r.Status)
-	}
+	return f < other-g.tolerance-2*g.in.Config().ValueNoise-4*ieee.Rounding(other)
 }
 
 // keepsEstimate reports whether the result is the method's estimate rather than the
 // lowest point. Under noise it is, unless the run ended before its time at a value
 // that the declared bound shows to be worse.
 func (g *Gate) keepsEstimate(r *Result) bool {
-	if !g.noisy(r) || r.Status == TargetReached || len(r.X) != len(g.best) || !ieee.Finite(r.F) {
+	lowest, declared := g.in.Answer(), g.in.Config().ValueNoise
+	if !g.noisy(r) || r.Status == TargetReached || len(r.X) != len(lowest.X) || !ieee.Finite(r.F) {
 		return false
 	}
-	declared := g.audit.valueNoise
-	return declared == 0 || r.Status == Converged || r.Status == NoiseFloor || r.F <= g.lowestPoint().F+2*max(declared, r.Noise)
-}
-
-// translate turns the method's view of its estimate into the oracle's.
-func (g *Gate) translate(r *Result) {
-	if len(r.Subgradient) != len(r.X) {
-		r.Subgradient = nil
-	}
-	if g.box != nil {
-		r.X, r.Subgradient = slices.Clone(r.X), slices.Clone(r.Subgradient)
-		if mirrored := g.box.fold(r.X, nil); r.Subgradient != nil {
-			g.box.unfold(r.Subgradient, mirrored)
-		}
-	}
-	if lowest := g.lowestPoint(); r.F == lowest.F && slices.Equal(r.X, lowest.X) {
-		r.Subgradient = lowest.Subgradient
-	}
+	return declared == 0 || r.Status == Converged || r.Status == NoiseFloor || r.F <= lowest.F+2*max(declared, r.Noise)
 }
 
 // reason is the sentence for a status of which the method has said no more.
@@ -162,9 +172,9 @@ func (g *Gate) reason(status Status) string {
 	case NoiseFloor:
 		return "The noise hides any further progress."
 	case EvaluationLimit:
-		return fmt.Sprintf("The limit of %d evaluations was reached.", g.budget)
+		return fmt.Sprintf("The limit of %d evaluations was reached.", g.relay.budget)
 	case Unbounded:
-		return fmt.Sprintf("The function appears unbounded below: it fell from %.3g to %.3g.", g.first, g.lowest)
+		return fmt.Sprintf("The function appears unbounded below: it fell from %.3g to %.3g.", g.in.History().First, g.in.Best().F)
 	case TargetReached:
 		return "The target value was reached."
 	case Stopped:

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/internal/elastic"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // nearby holds the evaluations with the least φ. At a kink no single subgradient
@@ -127,7 +128,7 @@ func (p *penalty) residualScale(s *sample) []float64 {
 			size = max(size, math.Abs(w.subgradient[i]))
 		}
 		reach := nearShare * (math.Abs(x) + math.Abs(x-p.origin.X[i]))
-		if b := p.gate.box; size > negligible && (b == nil || x-b.lower[i] > reach && b.upper[i]-x > reach) {
+		if b := p.gate.in.Box(); size > ieee.Negligible && (b == nil || x-b.Lower[i] > reach && b.Upper[i]-x > reach) {
 			scale[i] = 1 / size
 		}
 	}

@@ -1,10 +1,12 @@
 package solvers
 
 import (
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
@@ -31,16 +33,12 @@ type penalty struct {
 // evaluate makes x the latest sample. It returns the errors of [Gate.Evaluate].
 func (p *penalty) evaluate(x []float64) error {
 	s := &p.latest
-	if _, err := p.gate.Evaluate(x, p.subgradient); err != nil {
+	_, err := p.gate.Evaluate(x, p.subgradient)
+	if err != nil && !errors.Is(err, gate.ErrTarget) && !errors.Is(err, gate.ErrUnbounded) {
 		return err
 	}
-	s.Subgradient, s.held = append(s.Subgradient[:0], p.subgradient...), append(s.held[:0], p.gate.held...)
-	if err := p.check(p.gate.box); err != nil {
-		if p.gate.evaluations == 1 {
-			return err
-		}
-		return ErrNonFinite
-	}
+	r := p.gate.in.Latest()
+	s.X, s.F, s.Subgradient, s.c, s.rows = append(s.X[:0], r.X...), r.F, append(s.Subgradient[:0], p.subgradient...), r.C, r.Rows
 	p.addRows(p.subgradient, s)
 	if !ieee.Finite(p.merit(s) + kernel.Dot(p.subgradient, p.subgradient)) {
 		return ErrNonFinite
@@ -55,13 +53,10 @@ func (p *penalty) evaluate(x []float64) error {
 		p.sound.set(s)
 	}
 	p.nearby.offer(p, s)
-	if p.feasible(s) && p.gate.onTarget(s.F) {
+	if errors.Is(err, gate.ErrTarget) {
 		p.best.set(s)
-		p.gate.failure = halt{TargetReached}
-	} else if p.feasible(s) && p.gate.bottomless(s.F) {
-		p.gate.failure = halt{Unbounded}
 	}
-	return p.gate.failure
+	return err
 }
 
 func (p *penalty) better(s, than *sample) bool {
@@ -82,7 +77,7 @@ func (p *penalty) trusted() *sample {
 // negligible is a difference of values well below what the run is to resolve.
 func (p *penalty) negligible() float64 {
 	size := math.Abs(p.best.F) + math.Abs(p.best.F-p.origin.F)
-	return p.gate.audit.tolerance/100*min(1, size) + 4*rounding(p.best.F)
+	return p.gate.in.Config().Tolerance/100*min(1, size) + 4*ieee.Rounding(p.best.F)
 }
 
 // merit returns φ.

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/gate"
 )
 
 const (
@@ -30,7 +32,7 @@ type constrainedRun struct {
 	penalty
 	method   Method
 	settings Settings
-	relay    relay
+	relay    *relay
 
 	from, end sample // where the next round starts, and the latest ended
 	noise     float64
@@ -45,15 +47,15 @@ type constrainedRun struct {
 }
 
 // minimizeConstrained is Minimize from the gate on, if there are constraints.
-func minimizeConstrained(gate *Gate, x0 []float64, method Method, settings Settings) (Result, error) {
-	r := &constrainedRun{method: method, settings: settings, noise: settings.ValueNoise, patience: 100 + 10*len(x0)}
+func minimizeConstrained(g *Gate, method Method, settings Settings) (Result, error) {
+	c := g.in.Config()
+	r := &constrainedRun{method: method, settings: settings, noise: settings.ValueNoise, patience: 100 + 10*len(c.Start), relay: g.relay}
 	r.penalty = penalty{
-		constraints: gate.constraints, gate: gate,
-		weights: make([]float64, len(gate.constraints.oracles)), subgradient: make([]float64, len(x0)),
+		constraints: &constraints{inequalities: c.Inequalities, tolerance: c.Feasibility}, gate: g,
+		weights: make([]float64, c.Inequalities+c.Equalities), subgradient: make([]float64, len(c.Start)),
 	}
 	r.raised = make([]bool, len(r.weights))
-	r.relay = relay{penalty: &r.penalty, observers: settings.Observers}
-	return r.conclude(r.solve(x0))
+	return r.conclude(r.solve(c.Start))
 }
 
 // solve is the plan.
@@ -102,8 +104,8 @@ func (r *constrainedRun) begin(x0 []float64) error {
 	for i, v := range x {
 		x[i] += nudge * cmp.Or(math.Abs(v), 1) * (2*random.Float64() - 1)
 	}
-	if b := r.gate.box; b != nil {
-		b.fold(x, nil)
+	if b := r.gate.in.Box(); b != nil {
+		b.Fold(x, nil)
 	}
 	err := r.evaluate(x)
 	for k := range r.weights {
@@ -117,7 +119,7 @@ func (r *constrainedRun) begin(x0 []float64) error {
 	if err == nil && slices.ContainsFunc(r.unmet(&r.origin, math.Inf(1)), func(k int) bool { return floats.Norm(r.origin.rows[k], 2) == 0 }) {
 		r.from.set(&r.latest)
 	}
-	return unlessNonFinite(err)
+	return gate.UnlessNonFinite(err)
 }
 
 // repair follows a round that left constraints unmet. It steps onto them, raises
@@ -143,14 +145,14 @@ func (r *constrainedRun) repair(result *Result, unmet []int, ranAway bool) (done
 	switch {
 	case slight && (result.Status == Stalled || result.Status == NoiseFloor):
 		return true, nil
-	case r.gate.left() <= r.reserve():
+	case r.gate.in.Left() <= r.reserve():
 		return true, halt{EvaluationLimit}
 	case r.fruitless >= maxFruitless:
 		result.Status, result.Reason = Stalled, "No penalty weights kept the method on the constraints."
 		return true, nil
 	}
 	if restored && gained && !ranAway && r.merit(&r.end) < merit {
-		r.patience += min(r.patience, r.gate.left())
+		r.patience += min(r.patience, r.gate.in.Left())
 	} else {
 		for _, k := range unmet {
 			r.weights[k] *= math.Ldexp(weightGrowth, r.fruitless)
@@ -169,7 +171,7 @@ func (r *constrainedRun) repair(result *Result, unmet []int, ranAway bool) (done
 // the ones from a distant start are, or nil if there are none. A weight that had to
 // be raised, or under which the method has converged, gets the benefit of the doubt.
 func (r *constrainedRun) lighter(converged bool) (weights []float64) {
-	if r.lowerings == maxLowerings || r.gate.left() <= r.reserve() {
+	if r.lowerings == maxLowerings || r.gate.in.Left() <= r.reserve() {
 		return nil
 	}
 	var y []float64
@@ -208,10 +210,8 @@ func (r *constrainedRun) conclude(result Result, err error) (Result, error) {
 	result, err = r.gate.outcome(result, err)
 	s := r.answer(&result)
 	result.X, result.F, result.Subgradient, result.Violation = s.X, s.F, slices.Clone(s.Subgradient), r.violation(s)
-	for j, entry := range s.held {
-		result.Subgradient[r.gate.box.fixed[j]] = entry
-	}
-	result.Evaluations, result.Iterations, result.Primal = r.gate.evaluations, r.iterations, r.primal
+	result.Subgradient = r.gate.in.Original(gate.Point(s.Point)).Subgradient
+	result.Iterations, result.Primal = r.iterations, r.primal
 	if r.best.exists() {
 		result.Multipliers = r.multipliers(s)
 	}
@@ -219,18 +219,10 @@ func (r *constrainedRun) conclude(result Result, err error) (Result, error) {
 		worst := slices.IndexFunc(s.c, func(value float64) bool { return math.Abs(value) == result.Violation })
 		cause := "the constraints may contradict each other, or need another start"
 		if result.Status == EvaluationLimit {
-			cause = fmt.Sprintf("the limit of %d evaluations was reached", r.gate.budget)
+			cause = fmt.Sprintf("the limit of %d evaluations was reached", r.gate.in.Config().Budget)
 		}
 		result.Status = Infeasible
 		result.Reason = fmt.Sprintf("No feasible point was found, and X violates %s by %.3g: %s.", r.name(worst), result.Violation, cause)
-	}
-	if failure := r.relay.finish(result.Status); failure != nil && err == nil {
-		result, err = r.gate.outcome(result, failure)
-	}
-	if err != nil {
-		result.Reason = errorReason(err)
-	} else if result.Reason == "" || result.Status == EvaluationLimit {
-		result.Reason = r.gate.reason(result.Status)
 	}
 	return result, err
 }
@@ -239,8 +231,8 @@ func (r *constrainedRun) conclude(result Result, err error) (Result, error) {
 func (r *constrainedRun) answer(result *Result) *sample {
 	switch {
 	case !r.best.exists():
-		return &sample{Point: Point{X: r.gate.best, F: r.gate.lowest}, c: []float64{math.NaN()}}
-	case result.Status == Unbounded && r.gate.failure == nil:
+		return &sample{Point: Point{X: r.gate.in.Best().X, F: r.gate.in.Best().F}, c: []float64{math.NaN()}}
+	case result.Status == Unbounded && r.gate.in.Err() == nil:
 		return &r.end
 	case result.Status == TargetReached:
 		return &r.best

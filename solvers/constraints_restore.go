@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/internal/elastic"
+	"github.com/bundlekit/bundlekit/internal/gate"
 )
 
 // maxRestorations bounds the Gauss–Newton steps of one restoration.
@@ -20,7 +21,7 @@ func (r *constrainedRun) restore(s *sample) (restored bool, err error) {
 			break
 		}
 		if err := r.evaluate(r.projection(s)); err != nil {
-			return false, unlessNonFinite(err)
+			return false, gate.UnlessNonFinite(err)
 		}
 		if !(r.charge(r.latest.c) < r.charge(s.c)) {
 			break
@@ -46,7 +47,7 @@ func (p *penalty) projection(s *sample) []float64 {
 		qp.Solve(step, y, zero, rows)
 		floats.Add(step, x)
 		copy(inside, step)
-		if p.gate.box.clip(inside); slices.Equal(inside, step) {
+		if p.gate.in.Box().Clip(inside); slices.Equal(inside, step) {
 			break
 		}
 		for i, v := range inside {

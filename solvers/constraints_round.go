@@ -6,6 +6,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/gate"
 )
 
 // round is one run of the method on the penalty function with fixed weights. It is
@@ -23,26 +25,26 @@ type round struct {
 }
 
 // reserve is the number of evaluations that a round leaves for stepping onto the constraints.
-func (r *constrainedRun) reserve() int { return min(maxRestorations+1, r.gate.budget/10) }
+func (r *constrainedRun) reserve() int { return min(maxRestorations+1, r.gate.in.Config().Budget/10) }
 
 // round runs the method from r.from, and leaves its last point in r.end. ranAway
 // reports that it was leaving the feasible set behind.
 func (r *constrainedRun) round(why string) (result Result, ranAway bool, err error) {
-	budget := r.gate.left() - r.reserve()
+	budget := r.gate.in.Left() - r.reserve()
 	if budget <= 0 {
 		return Result{}, false, halt{EvaluationLimit}
 	}
 	o := &round{constrainedRun: r, before: slices.Clone(r.from.c), stayed: slices.Repeat([]bool{true}, len(r.weights))}
-	result, err = Minimize(r.gate.ctx, o, r.from.X, r.method, Settings{
-		Tolerance: r.settings.Tolerance, MaxEvaluations: budget, Lower: r.settings.Lower, Upper: r.settings.Upper,
-		ValueNoise: r.settings.ValueNoise, SubgradientNoise: r.settings.SubgradientNoise,
-		Primal: r.settings.Primal, Observers: r.relay.next("penalty function, as " + why),
-	})
+	c := r.gate.in.Config()
+	c.Budget, c.Target, c.Inequalities, c.Equalities = budget, nil, 0, 0
+	g := newGate(r.gate.in.Derive(gate.Oracles{Objective: o}, c), r.relay)
+	r.relay.announce("penalty function, as " + why)
+	result, err = g.settle(g.minimize(r.method, r.from.X, r.settings))
 	r.iterations += result.Iterations
 	if result.Primal != nil {
 		r.primal = result.Primal
 	}
-	if err = cmp.Or(r.gate.failure, r.relay.failure, err); err != nil {
+	if err = cmp.Or(r.gate.in.Err(), r.relay.failure, err); err != nil {
 		return result, false, err
 	}
 	if r.noise = max(r.settings.ValueNoise, result.Noise); !slices.Equal(result.X, r.end.X) {
@@ -59,7 +61,7 @@ func (r *constrainedRun) round(why string) (result Result, ranAway bool, err err
 			o.receding = o.receding || !r.onlyRounding(&r.end, k) && math.Abs(r.end.c[k]) > r.tolerance
 		}
 	}
-	return result, o.receding, unlessNonFinite(err)
+	return result, o.receding, gate.UnlessNonFinite(err)
 }
 
 // Evaluate returns φ and its subgradient.

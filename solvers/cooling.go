@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/internal/param"
 )
@@ -42,7 +43,7 @@ func (m Cooling) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 	return walkAlone(gate, x0, settings, func(p *Point) (stepper, float64, error) {
 		_, scale, err := ProbeUnits(gate, p, settings.ValueNoise)
 		if m.Steps == 0 {
-			m.Steps = max(gate.left(), 1)
+			m.Steps = max(gate.in.Left(), 1)
 		}
 		return newCooling(m.Steps, slices.Clone(p.X), scale.Variation, nil), scale.Variation + 2*settings.ValueNoise, err
 	})
@@ -99,7 +100,7 @@ func (s *coolingState) units(old units) units {
 	const atRest = 0.1
 	u, ratios := make(units, len(s.reach)), make([]float64, len(s.reach))
 	for i, top := range s.largest {
-		if top > negligible {
+		if top > ieee.Negligible {
 			u[i] = math.Sqrt(s.reach[i]*top/s.share+atRest) / top
 			ratios[i] = u[i] / old.of(i)
 		}

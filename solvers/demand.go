@@ -1,38 +1,11 @@
 package solvers
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/steprule"
 )
-
-// exactly is the demand of an evaluation for which the method has made none.
-var exactly = bundle.Demand{Target: math.Inf(1)}
-
-// allowCoarse lets the oracle give a coarse answer to the next Evaluate if its value
-// exceeds both target and the lowest value so far.
-func (g *Gate) allowCoarse(target, accuracy float64) {
-	if target = max(target, g.lowest); target < math.Inf(1) && accuracy > 0 {
-		g.pending = bundle.Demand{Target: target, Accuracy: accuracy}
-	}
-}
-
-// takeDemand returns the pending demand, which holds for one evaluation.
-func (g *Gate) takeDemand() (d bundle.Demand) {
-	d, g.pending = g.pending, exactly
-	return d
-}
-
-// askAgain replaces a coarse answer that is too low to serve.
-func (g *Gate) askAgain(asked bundle.Demand, x, subgradient []float64) (float64, error) {
-	if asked != exactly {
-		return g.Evaluate(x, subgradient)
-	}
-	g.failure = fmt.Errorf("solvers: the oracle marked its answer as Coarse at evaluation %d, where the demand was for an exact one", g.evaluations)
-	return math.NaN(), g.failure
-}
 
 // ceiling follows the highest value that the step rule's descent test can accept.
 type ceiling struct {
@@ -70,7 +43,7 @@ func (c *ceiling) leave(f float64) {
 // accepts a value above its ceiling gets exact answers from then on.
 func (l *loop) acceptTrial() error {
 	l.ceiling.leave(l.F)
-	if !l.gate.demand.Coarse {
+	if !l.gate.Coarse() {
 		return nil
 	}
 	l.ceiling.slack, l.tried = math.Inf(1), false

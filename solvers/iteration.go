@@ -85,3 +85,8 @@ type Iteration struct {
 	// element's Distance is still an upper bound, and Tilt the least over the variables.
 	Scaled *Iteration
 }
+
+// end makes it the last of a run, which has no step.
+func (it *Iteration) end(status Status) {
+	it.Status, it.Verdict, it.Trial, it.Element, it.Combination = status, 0, steprule.Trial{}, nil, aggregation.Combination{}
+}

@@ -4,6 +4,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // curvatureSteps is the number of conjugate directions in which lookAround seeks a fall.
@@ -18,7 +21,7 @@ func (s *survey) claim() error {
 		}
 		return err
 	}
-	wrong, err := s.gate.contradicted()
+	wrong, err := s.gate.in.Contradicted()
 	if err != nil {
 		return err
 	} else if wrong {
@@ -54,14 +57,14 @@ func (s *survey) lookAround() (lower bool, err error) {
 // idleDirection returns a random step, of each variable's own size, in those that are
 // still at their start with a zero subgradient.
 func (s *survey) idleDirection() []float64 {
-	random, d := s.gate.random(), make([]float64, len(s.origin))
+	random, d := s.gate.in.Random(), make([]float64, len(s.origin))
 	for i, x := range s.best.X {
 		if x == s.origin[i] && s.best.Subgradient[i] == 0 {
 			d[i] = math.Copysign(max(math.Abs(x), 1)*(1+random.Float64())/2, random.Float64()-0.5)
 		}
 	}
-	if s.gate.box != nil {
-		for _, i := range s.gate.box.fixed {
+	if s.gate.in.Box() != nil {
+		for _, i := range s.gate.in.Box().Fixed {
 			d[i] = 0
 		}
 	}
@@ -69,15 +72,15 @@ func (s *survey) idleDirection() []float64 {
 }
 
 // resolution is the least difference of two values that is not rounding or noise.
-func (s *survey) resolution() float64 { return trustedF*math.Abs(s.best.F) + 2*s.noise }
+func (s *survey) resolution() float64 { return ieee.Trusted*math.Abs(s.best.F) + 2*s.noise }
 
 // lookAt evaluates at x + t·d, and reports whether f is lower there.
 func (s *survey) lookAt(t float64, d []float64) (bool, error) {
 	s.near.X = floats.AddScaledTo(sized(s.near.X, len(d)), s.best.X, t, d)
-	s.gate.box.clip(s.near.X)
+	s.gate.in.Box().Clip(s.near.X)
 	if err := s.near.Evaluate(s.gate); err != nil {
 		s.near.F = math.NaN()
-		return false, unlessNonFinite(err)
+		return false, gate.UnlessNonFinite(err)
 	}
 	return s.near.F < s.best.F-s.resolution(), nil
 }
@@ -101,7 +104,7 @@ func (s *survey) seekNegativeCurvature(distance float64, d []float64) (lower boo
 		before, curvature := floats.Dot(r, r), floats.Dot(p, product)
 		floats.AddScaled(r, -before/curvature, product)
 		after := floats.Dot(r, r)
-		if !(curvature > 0 && after > trustedF*before) {
+		if !(curvature > 0 && after > ieee.Trusted*before) {
 			break
 		}
 		floats.AddScaledTo(p, r, after/before, p)

@@ -9,7 +9,7 @@ import (
 // iterate is the one loop: Algorithm 1 of the paper, with every choice left to
 // a part. It ends with the reason as its error, a halt where that is a status.
 func (l *loop) iterate() error {
-	defer l.gate.keepLowest()
+	defer l.gate.Unshare(nil, nil)
 	for {
 		// Steps 2 and 3: the direction d = −Dξ̃.
 		if err := l.findDirection(); err != nil {
@@ -62,7 +62,7 @@ func (l *loop) findDirection() error {
 			return err
 		}
 		if l.adopt(l.direct()) {
-			l.gate.primal.Offer(l.store.Carried(l.Aggregate))
+			l.gate.Primal().Offer(l.store.Carried(l.Aggregate))
 			return nil
 		}
 		if l.fresh {
@@ -101,7 +101,7 @@ func (l *loop) checkStop() Status {
 	for _, rule := range l.stops {
 		if status := rule.Check(&l.Iteration); status != Running && (status != Restart || !l.fresh) {
 			if status == Converged {
-				l.gate.primal.Claim(l.store.Carried(l.Aggregate))
+				l.gate.Primal().Claim(l.store.Carried(l.Aggregate))
 			}
 			return status
 		}

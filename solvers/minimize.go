@@ -5,9 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/checkpoint"
+	"github.com/bundlekit/bundlekit/internal/feasible"
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/param"
 )
@@ -123,48 +127,78 @@ type Stationarity struct {
 // lower by more than the tolerance, or if the oracle's subgradients contradict its
 // values. Where the run casts doubt on them, up to 10 evaluations go into checking.
 func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Method, settings Settings) (Result, error) {
-	settings, err := settings.withDefaults()
-	bounds, badBounds := newBox(settings.Lower, settings.Upper, len(x0))
-	constraints, badConstraints := newConstraints(settings, len(x0))
-	if err = errors.Join(checkProblem(oracle, x0), err, badBounds, badConstraints); err != nil {
+	r, err := newRun(ctx, oracle, x0, method, settings)
+	if err != nil {
 		return failedAt(x0, err)
 	}
-	if method == nil {
-		method = Auto{}
+	if settings.Checkpoint == "" {
+		g := r.open(r.oracles, r.config.Start, 0)
+		return g.conclude(r.solve(g))
 	}
-	start := slices.Clone(x0)
-	if settings.Lower, settings.Upper = nil, nil; bounds != nil {
-		settings.Lower, settings.Upper = bounds.lower, bounds.upper
-		bounds.clip(start)
+	log, err := checkpoint.OpenLog(settings.Checkpoint, r.oracles, r.config)
+	if err != nil {
+		return failedAt(r.config.Start, err)
 	}
-	if settings.Checkpoint != "" {
-		return minimizeWithCheckpoint(ctx, oracle, start, method, settings)
+	g, result, err := r.resume(log)
+	result, err = g.conclude(result, err)
+	warnings, closing := log.Close()
+	if result.Warnings = append(result.Warnings, warnings...); err == nil && closing != nil {
+		result.Status, result.Reason, err = Failed, errorReason(closing), closing
 	}
-	gate := newGate(ctx, oracle, start, bounds, settings)
-	if gate.constraints = constraints; constraints != nil {
-		return minimizeConstrained(gate, start, method, settings)
-	}
-	if o, ok := oracle.(*round); ok {
-		gate.start = o.gate.start // a round may begin at a solution, which says nothing of the scale of x
-	}
-	result, err := method.Run(gate, start, settings)
-
-	if gate.failure != nil {
-		err = gate.failure // even if the method ignored it
-	}
-	if err == nil && (result.Status <= Running || result.Status >= Canceled) {
-		err = fmt.Errorf("solvers: method %T returned the status %q with no error", method, result.Status)
-	}
-	if result, err = gate.outcome(result, err); err == nil {
-		err = gate.review(&result)
-		result, err = gate.outcome(result, err)
-	}
-	gate.conclude(&result, err)
 	return result, err
 }
 
 func failedAt(x0 []float64, err error) (Result, error) {
 	return Result{X: slices.Clone(x0), F: math.NaN(), Status: Failed, Reason: errorReason(err)}, err
+}
+
+// run is the checked arguments of Minimize.
+type run struct {
+	ctx      context.Context
+	oracles  gate.Oracles
+	config   gate.Config
+	method   Method
+	settings Settings
+}
+
+func newRun(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Method, settings Settings) (*run, error) {
+	s, err := settings.withDefaults()
+	box, badBounds := feasible.NewBox(s.Lower, s.Upper, len(x0))
+	if err = errors.Join(checkProblem(oracle, x0), err, badBounds); err != nil {
+		return nil, err
+	}
+	if method == nil {
+		method = Auto{}
+	}
+	start := slices.Clone(x0)
+	if s.Lower, s.Upper = nil, nil; box != nil {
+		s.Lower, s.Upper = box.Lower, box.Upper
+		box.Clip(start)
+	}
+	return &run{
+		ctx: ctx, method: method, settings: s, oracles: gate.Oracles{Objective: oracle, Constraints: slices.Concat(s.Inequalities, s.Equalities)},
+		config: gate.Config{
+			Start: start, Box: box, Budget: s.MaxEvaluations, Target: s.Target, Primal: s.Primal,
+			Tolerance: s.Tolerance, ValueNoise: s.ValueNoise, SubgradientNoise: s.SubgradientNoise,
+			Inequalities: len(s.Inequalities), Equalities: len(s.Equalities), Feasibility: s.FeasibilityTolerance,
+		},
+	}, nil
+}
+
+// open returns the gate to a source, for a run that has had some evaluations already.
+func (r *run) open(source gate.Source, start []float64, earlier int) *Gate {
+	c := r.config
+	c.Start, c.Budget = start, max(c.Budget-earlier, 1)
+	in := gate.New(r.ctx, source, c)
+	return newGate(in, &relay{observers: r.settings.Observers, gate: in, budget: r.config.Budget, earlier: earlier})
+}
+
+// solve runs the method from the gate's start.
+func (r *run) solve(g *Gate) (Result, error) {
+	if len(r.oracles.Constraints) > 0 {
+		return minimizeConstrained(g, r.method, r.settings)
+	}
+	return g.minimize(r.method, g.in.Config().Start, r.settings)
 }
 
 func (s Settings) withDefaults() (Settings, error) {
@@ -182,6 +216,11 @@ func (s Settings) withDefaults() (Settings, error) {
 	if i := slices.Index(s.Observers, nil); i >= 0 {
 		return s, fmt.Errorf("solvers.Settings.Observers[%d] is nil", i)
 	}
+	for field, oracles := range map[string][]bundle.Oracle{"Inequalities": s.Inequalities, "Equalities": s.Equalities} {
+		if k := slices.IndexFunc(oracles, isNil); k >= 0 {
+			return s, fmt.Errorf("solvers.Settings.%s[%d] is nil", field, k)
+		}
+	}
 	return s, fields.Err()
 }
 
@@ -196,4 +235,10 @@ func checkProblem(oracle bundle.Oracle, x0 []float64) error {
 		return fmt.Errorf("solvers: x0[%d] is %g; it must be finite", i, x0[i])
 	}
 	return nil
+}
+
+// isNil also knows a nil function, such as a [bundle.Func], in an interface.
+func isNil(oracle bundle.Oracle) bool {
+	v := reflect.ValueOf(oracle)
+	return oracle == nil || v.Kind() == reflect.Func && v.IsNil()
 }

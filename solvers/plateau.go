@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/param"
 )
 
@@ -35,7 +36,7 @@ func (r Plateau) Start(bundle.Run) (StopState, error) {
 		if math.IsNaN(start) {
 			start = it.F
 		}
-		resolution := relative*(r.Variation+max(start-it.F, 0)) + rounding(it.F)
+		resolution := relative*(r.Variation+max(start-it.F, 0)) + ieee.Rounding(it.F)
 		if since++; it.F < low-100*resolution {
 			low, since = it.F, 0
 		}
@@ -45,6 +46,3 @@ func (r Plateau) Start(bundle.Run) (StopState, error) {
 		return Running
 	}), fields.Err()
 }
-
-// rounding is the least error to expect in a computed value f.
-func rounding(f float64) float64 { return 0x1p-51 * math.Abs(f) }

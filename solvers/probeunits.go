@@ -3,6 +3,9 @@ package solvers
 import (
 	"math"
 	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/feasible"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 const (
@@ -20,7 +23,7 @@ const (
 // It takes at most a fifth of the budget.
 func ProbeUnits(gate *Gate, p *Point, valueNoise float64) ([]float64, Scale, error) {
 	r, slopes, guess := newRay(gate, p, valueNoise), magnitudes(p.Subgradient), 1.0
-	gate.box.dropIdle(slopes, p.F)
+	dropIdle(slopes, gate.in.Box(), p.F)
 	for round := 1; unevenness(slopes) > evenSpread; round++ {
 		u := unitsFor(slopes)
 		r.beyond = nil
@@ -87,4 +90,14 @@ func unitsFor(slopes []float64) units {
 		}
 	}
 	return u
+}
+
+// dropIdle zeroes the slopes that could not change f visibly across the whole box. They
+// are what rounding has left of a sum, as over a centred column, and say nothing of units.
+func dropIdle(slopes []float64, b *feasible.Box, f float64) {
+	for i := 0; b != nil && i < len(slopes); i++ {
+		if slopes[i]*(b.Upper[i]-b.Lower[i]) < ieee.Trusted*math.Abs(f) {
+			slopes[i] = 0
+		}
+	}
 }

@@ -57,9 +57,24 @@ func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
 			return Result{}, err
 		}
 		lowest := Point{X: x0, Subgradient: l.store.Trial().Subgradient}
-		gate.copyLowest(&lowest)
+		lowest.inner().Set(&gate.in.Best().Point)
 		l.begin(lowest.X, lowest.F)
 	}
+}
+
+// challenge tests a claim of convergence at a centre with the value f, at the cost of
+// evaluations if the run has not confirmed the subgradients. It returns how the run
+// is to end, or nil if it should go on from the lowest point.
+func (g *Gate) challenge(f float64) error {
+	if !g.in.History().Confirmed {
+		if _, err := g.in.Contradicted(); err != nil {
+			return err
+		}
+	}
+	if g.below(g.in.Best().F, f) && !g.in.History().Contradiction {
+		return nil
+	}
+	return halt{Converged}
 }
 
 // or fills the zero fields of r from fallback.

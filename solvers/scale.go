@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // Scale is the size of a problem in its own units.
@@ -34,7 +36,7 @@ func ProbeScale(gate *Gate, p *Point, valueNoise float64) (Scale, error) {
 }
 
 func newRay(gate *Gate, p *Point, valueNoise float64) *ray {
-	return &ray{gate: gate, from: p, looks: gate.budget / 5, slack: 2*valueNoise + rounding(p.F)}
+	return &ray{gate: gate, from: p, looks: gate.in.Config().Budget / 5, slack: 2*valueNoise + ieee.Rounding(p.F)}
 }
 
 // measure returns the scale in the given units, and begins its search at a guess of the length.
@@ -117,7 +119,7 @@ func (r *ray) levelling() (float64, error) {
 // powers of ten.
 func (r *ray) extent(want shape) (float64, error) {
 	const widest = 1e60
-	shortest := max(0x1p-46*r.size, 32*rounding(r.from.F)/r.norm, 1/widest)
+	shortest := max(0x1p-46*r.size, 32*ieee.Rounding(r.from.F)/r.norm, 1/widest)
 	lower, upper := 0.0, math.Inf(1)
 	for distance, factor := max(r.guess, 1e3*shortest), 4.0; upper > 1.5*lower; factor *= 2 {
 		if distance < shortest {

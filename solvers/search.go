@@ -61,7 +61,7 @@ func (l *loop) evaluateAlong(t float64) error {
 	}
 	end := halt{Stalled}
 	for retreat := 1; retreat <= maxRetreats; retreat++ {
-		l.recallTrial()
+		l.gate.Unshare(l.point, l.Element.Subgradient)
 		l.pass.Combine(l.point, []float64{1, t}, l.X, l.Direction)
 		if l.bounds != nil {
 			l.pass.Run()
@@ -71,16 +71,16 @@ func (l *loop) evaluateAlong(t float64) error {
 		l.pass.Dot(&l.dots[0], l.Step, l.Step)
 		l.pass.Run()
 		length := math.Sqrt(l.dots[0])
-		if full := min(1, l.maxStep); length <= negligible && !l.tried && end.status == Stalled && t < full {
+		if full := min(1, l.maxStep); length <= ieee.Negligible && !l.tried && end.status == Stalled && t < full {
 			// A first guess too short to change x says nothing of longer steps.
 			t, retreat = min(1024*t, full), 0
 			continue
 		}
-		if length <= negligible {
+		if length <= ieee.Negligible {
 			break
 		}
-		l.gate.allowCoarse(l.ceiling.over(l.F), t*l.PredictedDescent)
-		f, err := l.evaluateTrial()
+		l.gate.AllowCoarse(l.ceiling.over(l.F), t*l.PredictedDescent)
+		f, err := l.evaluate(l.point, l.Element.Subgradient)
 		if err == nil {
 			err = l.describeTrial(t, f, length)
 		}
@@ -95,7 +95,7 @@ func (l *loop) evaluateAlong(t float64) error {
 // describeTrial completes the element and the trial of an evaluation.
 func (l *loop) describeTrial(t, f, length float64) error {
 	e := l.Element
-	l.store.Carry(l.gate.primal.Latest())
+	l.store.Carry(l.gate.Primal().Latest())
 	derivative := l.store.Place(l.Step, length, f-l.F) / t
 	if !ieee.Finite(e.Error * length * length) {
 		return ErrNonFinite

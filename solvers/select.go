@@ -8,6 +8,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/feasible"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
@@ -82,7 +83,7 @@ func (l *loop) storeSample(offset []float64) error {
 		return fmt.Errorf("solvers: aggregation %T asked for a sample at an offset that is not %d finite numbers", l.Recipe.Aggregation, len(l.X))
 	}
 	l.pass.Combine(l.point, []float64{1, 1}, l.X, offset)
-	if l.measureStep() <= negligible {
+	if l.measureStep() <= ieee.Negligible {
 		return nil
 	}
 	l.Element = l.store.Trial()
@@ -114,15 +115,15 @@ func (l *loop) measureStep() float64 {
 // two sides would cancel. Where f rises from a bound they cancel rightly, as the normal
 // cone allows.
 func (l *loop) mirrorOverRidges() {
-	b, g := l.gate.box, l.Element.Subgradient
+	b, g := l.gate.Box(), l.Element.Subgradient
 	for i := 0; b != nil && i < len(g); i++ {
 		unit := 1.0
 		if l.units != nil {
 			unit = l.units[i]
 		}
 		inside := func(v float64) (folded float64, odd bool) {
-			if low, high := b.lower[i]/unit, b.upper[i]/unit; v < low || v > high {
-				return reflection(v, low, high)
+			if low, high := b.Lower[i]/unit, b.Upper[i]/unit; v < low || v > high {
+				return feasible.Reflect(v, low, high)
 			}
 			return v, false
 		}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/internal/elastic"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/steprule"
 )
@@ -37,7 +38,7 @@ func (m Auto) linearizes(n int) bool {
 
 func (r *constrainedRun) linearizes() bool {
 	n, rows := len(r.from.X), len(r.weights)
-	if r.gate.box != nil {
+	if r.gate.in.Box() != nil {
 		rows += n
 	}
 	m, ok := r.method.(linearizer)
@@ -96,19 +97,20 @@ func newSQP(r *constrainedRun) *sqp {
 	for range r.weights {
 		s.rows = append(s.rows, elastic.Row{A: make([]float64, n)})
 	}
-	if b := r.gate.box; b != nil {
+	if b := r.gate.in.Box(); b != nil {
 		for i := range n {
-			if !math.IsInf(b.lower[i], 0) {
+			if !math.IsInf(b.Lower[i], 0) {
 				s.rows, s.bounded = append(s.rows, elastic.Row{A: s.factor[i], Low: math.Inf(-1)}), append(s.bounded, i)
 			}
-			if !math.IsInf(b.upper[i], 0) {
+			if !math.IsInf(b.Upper[i], 0) {
 				s.rows, s.bounded = append(s.rows, elastic.Row{A: s.factor[i], High: math.Inf(1)}), append(s.bounded, i)
 			}
 		}
 	}
 	s.y = make([]float64, len(s.rows))
 	settings := r.settings
-	settings.Observers = r.relay.next("sequential quadratic programming, as there are constraints")
+	settings.Observers = r.relay.asObservers()
+	r.relay.announce("sequential quadratic programming, as there are constraints")
 	s.show(&s.shown, s.at)
 	s.walk = NewStages(r.gate, settings).newWalk("", s.factor.apply, &s.shown)
 	s.walk.Direction = s.d
@@ -129,7 +131,9 @@ func (s *sqp) iterate() error {
 }
 
 // spent reports whether the stage has had its share of the budget.
-func (s *sqp) spent() bool { return s.gate.evaluations >= s.gate.budget-s.gate.budget/3 }
+func (s *sqp) spent() bool {
+	return s.gate.Evaluations() >= s.gate.in.Config().Budget-s.gate.in.Config().Budget/3
+}
 
 // descend iterates from a multiple of I until it gains no more.
 func (s *sqp) descend() error {
@@ -143,7 +147,7 @@ func (s *sqp) descend() error {
 			}
 			mark.set(s.at)
 		}
-		if s.direct(); !(s.predicted > 4*rounding(s.merit(s.at))) || s.gate.bottomless(s.at.F) {
+		if s.direct(); !(s.predicted > 4*ieee.Rounding(s.merit(s.at))) || s.gate.in.Bottomless(s.at.F) {
 			return nil
 		}
 		t, err := s.search(k == 0)
@@ -168,13 +172,13 @@ func (s *sqp) reset() {
 			slope = cmp.Or(slope, s.weights[k]*norm)
 		}
 	}
-	s.factor.reset(math.Sqrt(cmp.Or(length, 1)/cmp.Or(slope, 1)), s.gate.box)
+	s.factor.reset(math.Sqrt(cmp.Or(length, 1)/cmp.Or(slope, 1)), s.gate.in.Box())
 	clear(s.y)
 }
 
 // direct solves the step problem, and adapts the weights to its multipliers.
 func (s *sqp) direct() {
-	m, b := len(s.weights), s.gate.box
+	m, b := len(s.weights), s.gate.in.Box()
 	s.factor.transposed(s.g, s.at.Subgradient)
 	for k := range m {
 		row := &s.rows[k]
@@ -184,8 +188,8 @@ func (s *sqp) direct() {
 	}
 	for j, i := range s.bounded {
 		row := &s.rows[m+j]
-		if row.C = s.at.X[i] - b.lower[i]; row.High > 0 {
-			row.C = s.at.X[i] - b.upper[i]
+		if row.C = s.at.X[i] - b.Lower[i]; row.High > 0 {
+			row.C = s.at.X[i] - b.Upper[i]
 		}
 	}
 	s.qp.Solve(s.p, s.y, s.g, s.rows)
@@ -198,7 +202,7 @@ func (s *sqp) direct() {
 
 	s.predicted = -kernel.Dot(s.at.Subgradient, s.d)
 	for k, value := range s.at.c {
-		s.weights[k] = max(weightMargin*math.Abs(s.y[k]), weightDecay*s.weights[k], min(s.weights[k], s.balance(s.at, k)/100), negligible)
+		s.weights[k] = max(weightMargin*math.Abs(s.y[k]), weightDecay*s.weights[k], min(s.weights[k], s.balance(s.at, k)/100), ieee.Negligible)
 		s.predicted += s.weights[k] * (math.Abs(s.excess(k, value)) - math.Abs(s.excess(k, value+kernel.Dot(s.at.rows[k], s.d))))
 	}
 	s.lagrangian(s.from, s.at)
@@ -222,7 +226,7 @@ func (s *sqp) search(first bool) (float64, error) {
 	lower, upper, t, bentBeyond := 0.0, 1.0, 1.0, false
 	for trial := range maxTrials {
 		floats.AddScaledTo(s.x, s.at.X, t, s.d)
-		if s.gate.box.clip(s.x); slices.Equal(s.x, s.at.X) || t*s.predicted < rounding(merit) {
+		if s.gate.in.Box().Clip(s.x); slices.Equal(s.x, s.at.X) || t*s.predicted < ieee.Rounding(merit) {
 			break
 		}
 		err := s.evaluate(s.x)

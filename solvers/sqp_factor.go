@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bundlekit/bundlekit/internal/feasible"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
@@ -22,9 +24,9 @@ func newFactor(n int) factor {
 }
 
 // reset sets S = scale·I, with zeros for the fixed variables.
-func (f factor) reset(scale float64, b *box) {
+func (f factor) reset(scale float64, b *feasible.Box) {
 	for i, row := range f {
-		if clear(row); b == nil || b.lower[i] < b.upper[i] {
+		if clear(row); b == nil || b.Lower[i] < b.Upper[i] {
 			row[i] = scale
 		}
 	}
@@ -67,7 +69,7 @@ func (f factor) update(s, u []float64) {
 		kernel.Axpy(u, 1-share, s)
 		su = damping * ss
 	}
-	if !(su > negligible*negligible) {
+	if !(su > ieee.Negligible*ieee.Negligible) {
 		return
 	}
 	floats.Scale(-1/su, u)

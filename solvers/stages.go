@@ -10,27 +10,6 @@ import (
 	"github.com/bundlekit/bundlekit/bundle"
 )
 
-// Point is a point with what the oracle returned there.
-type Point struct {
-	X           []float64
-	F           float64
-	Subgradient []float64
-}
-
-// Evaluate sets F and Subgradient from X, through the gate.
-func (p *Point) Evaluate(gate *Gate) (err error) {
-	if len(p.Subgradient) != len(p.X) {
-		p.Subgradient = make([]float64, len(p.X))
-	}
-	p.F, err = gate.Evaluate(p.X, p.Subgradient)
-	return err
-}
-
-// Set makes p a copy of q.
-func (p *Point) Set(q *Point) {
-	p.X, p.F, p.Subgradient = append(p.X[:0], q.X...), q.F, append(p.Subgradient[:0], q.Subgradient...)
-}
-
 // Stages lets a [Method] run several recipes in turn, as [Auto] does. To the
 // observers they are one run, and each stage reuses the memory of the last.
 type Stages struct {
@@ -74,14 +53,14 @@ type Stage struct {
 
 // NewStages starts a run with the gate and settings that Method.Run received.
 func NewStages(gate *Gate, settings Settings) *Stages {
-	return &Stages{gate: gate, settings: settings, leading: gate.evaluations == 0}
+	return &Stages{gate: gate, settings: settings, leading: gate.Evaluations() == 0}
 }
 
 // Run iterates from the evaluated point p until a stop rule ends the stage, and
 // leaves the last centre in p. The Result's X is p.X. Any error ends the whole
 // run, and goes to Finish.
 func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
-	if n := len(s.gate.best); len(p.X) != n || len(p.Subgradient) != n {
+	if n := len(s.gate.in.Best().X); len(p.X) != n || len(p.Subgradient) != n {
 		return Result{}, fmt.Errorf("solvers: a stage needs an evaluated point of dimension %d", n)
 	}
 	l, err := s.prepare(stage)
@@ -94,11 +73,11 @@ func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
 	p.Set(&Point{X: l.X, F: l.F, Subgradient: l.store.Centre().Subgradient})
 	l.userPoint(p.X, l.X)
 	l.units.over(p.Subgradient, p.Subgradient)
-	s.gate.primal.Leave(p.X, l.store.Carried(l.store.Centre()))
+	s.gate.in.Primal().Leave(p.X, l.store.Carried(l.store.Centre()))
 
 	result := l.result()
 	result.X = p.X
-	if end := (halt{}); errors.As(err, &end) && s.gate.failure == nil {
+	if end := (halt{}); errors.As(err, &end) && s.gate.in.Err() == nil {
 		result.Status, err = end.status, nil
 	}
 	return result, err
@@ -114,19 +93,19 @@ func (s *Stages) prepare(stage Stage) (*loop, error) {
 	if err != nil {
 		return nil, err
 	}
-	units, err := newUnits(stage.Units, len(s.gate.best))
+	units, err := newUnits(stage.Units, len(s.gate.in.Best().X))
 	if err != nil {
 		return nil, err
 	}
 	index := s.nextIndex()
 	s.pool.Reclaim()
-	l, err := newLoop(InexactLMBM(stage.Recipe).Recipe(), s.gate, s.settings.Observers, bundle.Run{
-		Dim: len(s.gate.best), Tolerance: settings.Tolerance, Pool: &s.pool,
+	l, err := newLoop(InexactLMBM(stage.Recipe).Recipe(), s.gate.in, s.settings.Observers, bundle.Run{
+		Dim: len(s.gate.in.Best().X), Tolerance: settings.Tolerance, Pool: &s.pool,
 		ValueNoise: settings.ValueNoise, SubgradientNoise: settings.SubgradientNoise,
 	})
 	if err == nil {
 		l.Index, l.Event, l.units, s.last = index, stage.Reason, units, l
-		s.gate.stageTolerance = settings.Tolerance
+		s.gate.tolerance = settings.Tolerance
 		if units != nil {
 			l.origin, l.outside = l.Run.NewVector(), l.Run.NewVector()
 		}
@@ -140,20 +119,12 @@ func (s *Stages) Finish(result Result, err error) (Result, error) {
 	if s.last == nil {
 		return result, err
 	}
-	result, failure := s.gate.outcome(result, err)
-	if status := result.Status; failure == nil && s.leading {
-		// The observers are to hear the status that Minimize will give.
-		if failure = s.gate.review(&result); failure != nil {
-			result.Status, err = s.gate.statusOf(failure), failure
-		} else if err != nil && result.Status != status {
-			err = halt{result.Status}
-		}
-	}
 	result.Iterations = s.last.index() - 1
-	if failure := s.last.notifyEnd(result.Status); failure != nil && !result.Status.isError() {
+	end, _ := s.gate.outcome(result, err)
+	if failure := s.last.notifyEnd(end.Status); failure != nil && !end.Status.isError() {
 		err = failure
 	}
-	return result, err
+	return end, err
 }
 
 // stationarity returns the measures of p's own subgradient, for a stage that has no aggregate.

@@ -6,6 +6,7 @@ import (
 	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/direction"
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/metric"
@@ -21,7 +22,7 @@ type loop struct {
 	reporters []bundle.Reporter
 	observers []Observer
 
-	gate   *Gate
+	gate   *gate.Gate
 	store  *bundle.Store
 	bounds *bounds // nil if there are none, or the gate reflects f at them
 
@@ -46,12 +47,12 @@ type loop struct {
 	dots [2]float64
 }
 
-func newLoop(recipe Recipe, gate *Gate, observers []Observer, run bundle.Run) (*loop, error) {
+func newLoop(recipe Recipe, in *gate.Gate, observers []Observer, run bundle.Run) (*loop, error) {
 	p, err := recipe.start(run)
 	if err != nil {
 		return nil, err
 	}
-	l := &loop{parts: p, gate: gate, observers: observers, point: run.NewVector()}
+	l := &loop{parts: p, gate: in, observers: observers, point: run.NewVector()}
 	l.reviser, _ = p.aggregation.(aggregation.Reviser)
 	l.selector = l.newSelection()
 	l.reporters = reporter(reporter(reporter(reporter(nil, p.metric), p.direction), p.aggregation), p.stepRule)
@@ -78,11 +79,11 @@ func reporter[State comparable](list []bundle.Reporter, state State) []bundle.Re
 
 // begin is Step 0: it makes x the first centre. Its subgradient is in the store's trial.
 func (l *loop) begin(x []float64, f float64) {
-	l.store.Carry(l.gate.primal.At(x))
-	l.confine(l.gate.box)
+	l.store.Carry(l.gate.Primal().At(x))
+	l.confine(l.gate.Box())
 	if copy(l.X, x); l.bounds != nil {
 		// A point that the gate has reflected stands for its image.
-		l.gate.box.unfold(l.store.Trial().Subgradient, l.gate.box.fold(l.X, nil))
+		l.gate.Box().Unfold(l.store.Trial().Subgradient, l.gate.Box().Fold(l.X, nil))
 	}
 	copy(l.origin, l.X)
 	l.units.over(l.X, l.X)
@@ -120,7 +121,7 @@ func (l *loop) tryRestart(event string) bool {
 func (l *loop) adopt(promise direction.Promise) bool {
 	slope, length := l.store.Project(l.Direction)
 	a, steered := l.steering(), l.steeringSlope(slope)
-	l.Evaluations, l.Slope, l.PredictedDescent = l.gate.evaluations, slope, promise.PredictedDescent
+	l.Evaluations, l.Slope, l.PredictedDescent = l.gate.Evaluations(), slope, promise.PredictedDescent
 	l.Stationarity = Stationarity{
 		W: 2*a.Locality - steered, Norm: a.SlopeNorm, Locality: a.Locality, UntiltedNorm: a.Norm, Error: a.Error,
 	}
@@ -128,18 +129,15 @@ func (l *loop) adopt(promise direction.Promise) bool {
 	if promise.MaxLength > 0 {
 		l.maxStep = promise.MaxLength / length
 	}
-	if a.SlopeNorm <= negligible {
+	if a.SlopeNorm <= ieee.Negligible {
 		return ieee.Finite(length) // There is nothing to descend along; NaN still fails.
 	}
 	return max(slope, steered) < 0 && ieee.Finite(slope) && ieee.Finite(length) && promise.PredictedDescent > 0 && ieee.Finite(promise.PredictedDescent)
 }
 
-// negligible is a length whose square is near underflow.
-const negligible = 1e-140
-
 func (l *loop) notify() (err error) {
 	if len(l.observers) > 0 {
-		l.Evaluations, l.Columns = l.gate.evaluations, l.Columns[:0]
+		l.Evaluations, l.Columns = l.gate.Evaluations(), l.Columns[:0]
 		for _, r := range l.reporters {
 			l.Columns = r.Report(l.Columns)
 		}
@@ -150,7 +148,6 @@ func (l *loop) notify() (err error) {
 }
 
 func (l *loop) notifyEnd(status Status) error {
-	l.Status = status
-	l.Verdict, l.Trial, l.Element, l.Combination = 0, steprule.Trial{}, nil, aggregation.Combination{}
+	l.end(status)
 	return l.notify()
 }

@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // gapShare is the gap δ as a share of εV.
@@ -64,7 +66,7 @@ func (s *survey) finish(err error) (Result, error) {
 	if s.settings.ValueNoise == 0 {
 		r.Noise = s.noise
 	}
-	if end := (halt{}); errors.As(err, &end) && s.gate.failure == nil {
+	if end := (halt{}); errors.As(err, &end) && s.gate.in.Err() == nil {
 		r.Status, err = end.status, nil
 	}
 	return s.stages.Finish(r, err)
@@ -98,7 +100,7 @@ func (s *survey) rescale() error {
 			p.X[i] = x + near*(s.origin[i]-x)
 		}
 		if err := p.Evaluate(s.gate); err != nil {
-			return unlessNonFinite(err)
+			return gate.UnlessNonFinite(err)
 		}
 		// The variation follows from the slope, which noise in f does not spoil.
 		nearer := math.Abs(floats.Dot(floats.SubTo(p.X, s.origin, s.best.X), p.Subgradient))
@@ -107,7 +109,7 @@ func (s *survey) rescale() error {
 		}
 		slope = nearer
 	}
-	if scale := (Scale{Length: length, Variation: slope}); slope > rounding(s.level)/share && scale.usable() {
+	if scale := (Scale{Length: length, Variation: slope}); slope > ieee.Rounding(s.level)/share && scale.usable() {
 		s.scale = scale
 	}
 	return nil
@@ -128,7 +130,7 @@ func (s *survey) adoptUnits(u units) error {
 func (s *survey) gap() float64 {
 	const roundings = 256
 	epsilon := s.settings.Tolerance
-	return max(min(max(gapShare*epsilon*s.scale.Variation, s.spacing()), epsilon), roundings*rounding(s.level), 1e-300)
+	return max(min(max(gapShare*epsilon*s.scale.Variation, s.spacing()), epsilon), roundings*ieee.Rounding(s.level), 1e-300)
 }
 
 // spacing returns the change in f from a few rounding errors in the best point.
@@ -136,7 +138,7 @@ func (s *survey) spacing() (sum float64) {
 	for i, g := range s.best.Subgradient {
 		sum += math.Abs(g * s.best.X[i])
 	}
-	return 4 * rounding(sum)
+	return 4 * ieee.Rounding(sum)
 }
 
 // gainedOn reports whether the best point is lower than a level by more than the gap and the noise.
@@ -159,24 +161,14 @@ func (s *survey) reason(name, why string) string {
 
 // evaluateNear makes p a random point of the box within a distance from centre.
 func (s *survey) evaluateNear(p, centre *Point, distance float64) error {
-	random := s.gate.random()
+	random := s.gate.in.Random()
 	nudge := distance / math.Sqrt(float64(len(centre.X)))
 	p.X = append(p.X[:0], centre.X...)
 	for i, x := range p.X {
-		p.X[i] += (nudge*s.units.of(i) + 2*rounding(x)) * (2*random.Float64() - 1)
+		p.X[i] += (nudge*s.units.of(i) + 2*ieee.Rounding(x)) * (2*random.Float64() - 1)
 	}
-	s.gate.box.clip(p.X)
+	s.gate.in.Box().Clip(p.X)
 	return p.Evaluate(s.gate)
-}
-
-// random returns a generator that depends only on how far the run has come.
-func (g *Gate) random() *rand.Rand { return rand.New(rand.NewPCG(1, uint64(g.evaluations))) }
-
-func unlessNonFinite(err error) error {
-	if errors.Is(err, ErrNonFinite) {
-		return nil
-	}
-	return err
 }
 
 // sized returns n entries, in v's memory if they fit. Their values are left over.

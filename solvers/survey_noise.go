@@ -6,6 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 const (
@@ -35,14 +38,14 @@ func (s *survey) noisy() bool {
 // listenAtStart evaluates the start again, so that noise is known even to a run
 // that ends within its first stage.
 func (s *survey) listenAtStart() error {
-	if s.deaf || s.noise > 0 || s.gate.left() < listeningBudget {
+	if s.deaf || s.noise > 0 || s.gate.in.Left() < listeningBudget {
 		return nil
 	}
 	s.near.Set(&s.best)
 	if err := s.near.Evaluate(s.gate); err != nil {
-		return unlessNonFinite(err)
+		return gate.UnlessNonFinite(err)
 	}
-	if change := math.Abs(s.near.F - s.best.F); change > trustedF*math.Abs(s.best.F) {
+	if change := math.Abs(s.near.F - s.best.F); change > ieee.Trusted*math.Abs(s.best.F) {
 		s.noise = change
 	}
 	return nil
@@ -57,12 +60,12 @@ func (s *survey) listen() (float64, error) {
 		return centre.F, nil
 	}
 	if err := s.evaluateNear(near, centre, noiseNudge*s.scale.Length); err != nil {
-		return centre.F, unlessNonFinite(err)
+		return centre.F, gate.UnlessNonFinite(err)
 	}
 	values, first := []float64{centre.F, near.F}, s.units.times(make([]float64, len(near.X)), near.Subgradient)
-	explained := 4*explainedBy(near, centre) + trustedF*math.Abs(centre.F) + s.gap()/100
+	explained := 4*explainedBy(near, centre) + ieee.Trusted*math.Abs(centre.F) + s.gap()/100
 	if err := near.Evaluate(s.gate); err != nil {
-		return centre.F, unlessNonFinite(err)
+		return centre.F, gate.UnlessNonFinite(err)
 	}
 	second := s.units.times(near.Subgradient, near.Subgradient)
 	difference := floats.Distance(first, second, 2)
@@ -75,7 +78,7 @@ func (s *survey) listen() (float64, error) {
 	}
 	for len(values) <= s.samples() {
 		if err := s.evaluateNear(near, centre, noiseNudge*s.scale.Length); err != nil {
-			return centre.F, unlessNonFinite(err)
+			return centre.F, gate.UnlessNonFinite(err)
 		}
 		values = append(values, near.F)
 	}
@@ -88,7 +91,7 @@ func (s *survey) listen() (float64, error) {
 }
 
 // samples returns the number of evaluations in a mean, which is less on a small budget.
-func (s *survey) samples() int { return min(noiseSamples, max(s.gate.budget/50, 2)) }
+func (s *survey) samples() int { return min(noiseSamples, max(s.gate.in.Config().Budget/50, 2)) }
 
 // explainedBy bounds the change of an exact f between two points close together.
 func explainedBy(p, q *Point) (sum float64) {
@@ -126,8 +129,8 @@ func (s *survey) consider(measures Stationarity, err error) error {
 
 // adoptLowest goes on from the lowest point evaluated, if values can be trusted.
 func (s *survey) adoptLowest() {
-	if s.noise == 0 && s.gate.lowest < s.level {
-		s.gate.copyLowest(&s.best)
+	if s.noise == 0 && s.gate.in.Best().F < s.level {
+		s.best.inner().Set(&s.gate.in.Best().Point)
 		s.level = s.best.F
 	}
 }
@@ -145,7 +148,7 @@ func (s *survey) uphill() (bool, error) {
 	for k := range s.samples() {
 		floats.AddScaledTo(s.near.X, s.best.X, (float64(k)+0.5)/m, step)
 		if err := s.near.Evaluate(s.gate); err != nil {
-			return errors.Is(err, ErrNonFinite), unlessNonFinite(err)
+			return errors.Is(err, ErrNonFinite), gate.UnlessNonFinite(err)
 		}
 		slope := floats.Dot(step, s.near.Subgradient)
 		if sum += slope; k > 0 {

@@ -58,9 +58,9 @@ func (l *loop) userPoint(dst, z []float64) []float64 {
 		return dst
 	}
 	l.pass.Multiply(dst, z, l.units)
-	if box := l.gate.box; box != nil {
-		l.pass.Restore(dst, z, l.units, box.upper)
-		l.pass.Restore(dst, z, l.units, box.lower)
+	if box := l.gate.Box(); box != nil {
+		l.pass.Restore(dst, z, l.units, box.Upper)
+		l.pass.Restore(dst, z, l.units, box.Lower)
 	}
 	l.pass.Restore(dst, z, l.units, l.origin)
 	l.pass.Run()
@@ -69,8 +69,11 @@ func (l *loop) userPoint(dst, z []float64) []float64 {
 
 // evaluate is the gate's Evaluate in the stage's variables.
 func (l *loop) evaluate(z, subgradient []float64) (float64, error) {
-	if l.units == nil {
+	switch {
+	case l.units == nil && l.weighsWhole(): // The store may merge elements in place.
 		return l.gate.Evaluate(z, subgradient)
+	case l.units == nil:
+		return l.gate.EvaluateShared(z, subgradient)
 	}
 	f, err := l.gate.Evaluate(l.userPoint(l.outside, z), subgradient)
 	l.pass.Multiply(subgradient, subgradient, l.units)

@@ -50,7 +50,7 @@ func (v *view) update() *Iteration {
 		if v.normal == nil {
 			v.normal = inner.Run.NewVector()
 		}
-		it.Lower, it.Upper, it.Normal = v.loop.gate.box.lower, v.loop.gate.box.upper, u.over(v.normal, inner.Normal)
+		it.Lower, it.Upper, it.Normal = v.loop.gate.Box().Lower, v.loop.gate.Box().Upper, u.over(v.normal, inner.Normal)
 	}
 	it.Length = floats.Norm(it.Direction, 2)
 	v.metric.Update(nil) // so that its version changes

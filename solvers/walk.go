@@ -45,7 +45,7 @@ func (s *Stages) walk(reason string, method stepper, rise float64, p *Point) err
 		w.aggregate.Subgradient = mean
 		w.aggregate.Error *= 1 - newest
 		w.aggregate.Distance *= 1 - newest
-		if err := w.try(max(rise, s.gate.first-s.gate.lowest)); err != nil {
+		if err := w.try(max(rise, s.gate.in.Gain())); err != nil {
 			return err
 		}
 		if err := w.notify(steprule.Serious); err != nil {
@@ -91,7 +91,7 @@ func (w *walk) try(rise float64) error {
 	for retreat, t := 1, 1.0; retreat <= maxRetreats; retreat++ {
 		w.pass.Combine(w.trial.X, []float64{1, t}, w.at.X, w.Direction)
 		w.pass.Run()
-		w.gate.box.clip(w.trial.X)
+		w.gate.in.Box().Clip(w.trial.X)
 		err := w.trial.Evaluate(w.gate)
 		if w.Trial.T = t; !errors.Is(err, ErrNonFinite) && (err != nil || w.trial.F-w.at.F <= rise || t < shortestRetreat) {
 			return err
@@ -128,7 +128,7 @@ func (w *walk) describe() {
 	a := &w.aggregate
 	w.centre, *a = elementOf(w.at.Subgradient, 0, 0), elementOf(a.Subgradient, a.Error, a.Distance)
 	w.centre.Derivative = floats.Dot(w.Direction, w.at.Subgradient)
-	w.X, w.F, w.Evaluations = w.at.X, w.at.F, w.gate.evaluations
+	w.X, w.F, w.Evaluations = w.at.X, w.at.F, w.gate.Evaluations()
 	w.Length, w.Slope = floats.Norm(w.Direction, 2), floats.Dot(w.Direction, a.Slope)
 	w.PredictedDescent = a.Locality - w.Slope
 	w.Stationarity = Stationarity{W: 2*a.Locality - w.Slope, Norm: a.Norm, Locality: a.Locality, UntiltedNorm: a.Norm, Error: a.Error}
@@ -181,15 +181,12 @@ func walkAlone(gate *Gate, x0 []float64, settings Settings, start func(*Point) (
 	if err == nil {
 		err = stages.walk("", method, rise, &p)
 	}
-	if err == nil && gate.audit.steepest == 0 {
-		_, err = gate.contradicted() // No step has put the zero subgradient to a test.
+	if err == nil && gate.in.History().Flat {
+		_, err = gate.in.Contradicted() // No step has put the zero subgradient to a test.
 	}
 	result := Result{X: p.X, F: p.F, Subgradient: p.Subgradient, Status: EvaluationLimit, Stationarity: p.stationarity()}
-	if gate.left() > 0 {
+	if gate.in.Left() > 0 {
 		result.Status, result.Reason = Stalled, "The method has no steps left that change x, and no test of convergence."
 	}
 	return stages.Finish(result, err)
 }
-
-// left returns the evaluations that the budget still allows.
-func (g *Gate) left() int { return g.budget - g.evaluations }

@@ -16,3 +16,13 @@ func FirstNonFinite(v []float64) int {
 
 // AllFinite reports whether every entry is finite.
 func AllFinite(v []float64) bool { return FirstNonFinite(v) < 0 }
+
+const (
+	// Trusted is the relative error in a computed f that is put down to rounding.
+	Trusted = 1e-12
+	// Negligible is a length whose square is near underflow.
+	Negligible = 1e-140
+)
+
+// Rounding is the least error to expect in a computed value f.
+func Rounding(f float64) float64 { return 0x1p-51 * math.Abs(f) }

@@ -1,16 +1,17 @@
-package solvers
+package gate
 
 import (
 	"errors"
 	"math"
 	"slices"
 
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
 // audit checks an oracle's subgradients against its values. The gate samples pairs
 // of evaluations for free, which can only raise a doubt, since a nonconvex or noisy
-// f disagrees with its slopes too. [Gate.contradicted] settles it by finite differences.
+// f disagrees with its slopes too. [Gate.Contradicted] settles it by finite differences.
 type audit struct {
 	valueNoise, subgradientNoise float64 // as declared
 	tolerance                    float64
@@ -51,38 +52,33 @@ const (
 	earlyDim     = 10_000 // up to this n
 
 	rayPoints = 5
-	auditCost = 2 * rayPoints // evaluations, at most
+	// AuditCost is the most evaluations that [Gate.Contradicted] takes.
+	AuditCost = 2 * rayPoints
 
-	grossError = 0.1   // the least relative error in a slope that counts
-	fineError  = 0.01  // the largest that confirms a slope
-	trustedF   = 1e-12 // the relative error in f that is put down to rounding
+	grossError = 0.1  // the least relative error in a slope that counts
+	fineError  = 0.01 // the largest that confirms a slope
 )
 
 func (a *audit) blur(f1, f2, length float64) float64 {
-	return trustedF*(math.Abs(f1)+math.Abs(f2)) + 2*a.valueNoise + a.subgradientNoise*length
+	return ieee.Trusted*(math.Abs(f1)+math.Abs(f2)) + 2*a.valueNoise + a.subgradientNoise*length
 }
 
-// sample compares some evaluations with the lowest point before them. The
-// subgradient is the oracle's own.
-func (g *Gate) sample(x []float64, f float64, subgradient []float64) {
-	a, k := &g.audit, g.evaluations
-	if g.bestSubgradient == nil || k%samplePeriod != 0 && (k > earlySamples || len(x) > earlyDim) {
+// sample compares some evaluations with the lowest point before them.
+func (g *Gate) sample(r *Record) {
+	a, k, best := &g.audit, g.evaluations, &g.best
+	if best.Subgradient == nil || k%samplePeriod != 0 && (k > earlySamples || len(r.X) > earlyDim) {
 		return
 	}
 	step := g.scratch
-	if g.box != nil {
-		copy(step, x)
-		g.mirrored, x = g.box.fold(step, g.mirrored[:0]), step
-	}
-	g.pass.Combine(step, []float64{1, -1}, x, g.best)
-	g.pass.Dots(a.dots[:3], [][]float64{step, g.bestSubgradient, subgradient}, step)
-	g.pass.Combine(step, []float64{1, -1}, subgradient, g.bestSubgradient)
+	g.pass.Combine(step, []float64{1, -1}, r.X, best.X)
+	g.pass.Dots(a.dots[:3], [][]float64{step, best.Subgradient, r.Subgradient}, step)
+	g.pass.Combine(step, []float64{1, -1}, r.Subgradient, best.Subgradient)
 	g.pass.Dot(&a.dots[3], step, step)
 	g.pass.Run()
 	length := math.Sqrt(a.dots[0])
 	a.weigh(chord{
-		length: length, change: f - g.lowest, from: a.dots[1], to: a.dots[2],
-		bend: length * math.Sqrt(a.dots[3]), blur: a.blur(f, g.first, length),
+		length: length, change: r.F - best.F, from: a.dots[1], to: a.dots[2],
+		bend: length * math.Sqrt(a.dots[3]), blur: a.blur(r.F, g.first, length),
 	})
 }
 
@@ -108,17 +104,17 @@ func (a *audit) confirmed() bool {
 // doubtful reports whether the run so far speaks against the subgradients.
 func (a *audit) doubtful() bool { return a.agreement < 0 && !a.jumped }
 
-// contradicted reports whether values and subgradients contradict each other near
-// the lowest point. The first call takes 2 evaluations as a rule and auditCost at most, and
+// Contradicted reports whether values and subgradients contradict each other near
+// the lowest point. The first call takes 2 evaluations as a rule and AuditCost at most, and
 // later ones repeat its answer. Without the budget for them the answer is no.
-func (g *Gate) contradicted() (bool, error) {
+func (g *Gate) Contradicted() (bool, error) {
 	a := &g.audit
-	if a.settled || g.bestSubgradient == nil {
+	if a.settled || g.best.Subgradient == nil {
 		return a.contradiction, nil
 	}
 	a.settled = true
 	var centre Point
-	g.copyLowest(&centre)
+	centre.Set(&g.best.Point)
 	// Downhill, an error common to all entries adds up. At random, one in a few stands out.
 	for _, downhill := range []bool{true, false} {
 		if !a.contradiction && (downhill || a.doubtful() && len(centre.X) > 1) {
@@ -136,7 +132,7 @@ func (g *Gate) contradicted() (bool, error) {
 func (g *Gate) auditInTime() {
 	const lasting = 4
 	if g.audit.doubtful() && g.audit.agreement <= -lasting {
-		_, _ = g.contradicted() // The gate keeps any error as its failure.
+		_, _ = g.Contradicted() // The gate keeps any error as its failure.
 	}
 }
 
@@ -144,10 +140,10 @@ func (g *Gate) auditInTime() {
 // variable's own scale.
 func (g *Gate) ray(centre *Point, downhill bool) []float64 {
 	const share = 1e-3
-	random := g.random()
+	random := g.Random()
 	step := make([]float64, len(centre.X))
 	for i, x := range centre.X {
-		scale := max(math.Abs(x), math.Abs(x-g.start[i]))
+		scale := max(math.Abs(x), math.Abs(x-g.config.Start[i]))
 		if scale == 0 {
 			scale = 1
 		}
@@ -156,8 +152,8 @@ func (g *Gate) ray(centre *Point, downhill bool) []float64 {
 			sign = -centre.Subgradient[i]
 		}
 		step[i] = math.Copysign(share*scale*(1+random.Float64())/2, sign)
-		if g.box != nil {
-			step[i] = g.box.inward(i, x, step[i])
+		if g.config.Box != nil {
+			step[i] = g.config.Box.Inward(i, x, step[i])
 		}
 	}
 	return step
@@ -171,13 +167,13 @@ func (g *Gate) followRay(centre, step []float64) (bool, error) {
 	far, near := &Point{X: slices.Clone(centre)}, &Point{X: slices.Clone(centre)}
 	before := 0.0
 	for k, t := 0, 1.0; k < rayPoints; k, t = k+1, t/shrink {
-		if g.evaluations >= g.budget {
+		if g.Left() <= 0 {
 			return false, nil
 		}
 		far, near = near, far
 		copy(near.X, centre)
 		kernel.Axpy(near.X, t, step)
-		g.box.clip(near.X)
+		g.config.Box.Clip(near.X)
 		if err := near.Evaluate(g); errors.Is(err, ErrNonFinite) {
 			return false, nil
 		} else if err != nil {

@@ -1,4 +1,5 @@
-package solvers
+// Package feasible keeps points within the bounds of a run.
+package feasible
 
 import (
 	"fmt"
@@ -10,34 +11,34 @@ import (
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
-// box is the bounds of a run, with n entries on each side.
-type box struct {
-	lower, upper []float64
-	fixed        []int // the variables whose bounds are equal
+// Box is the bounds of a run, with n entries on each side. It is read-only.
+type Box struct {
+	Lower, Upper []float64
+	Fixed        []int // the variables whose bounds are equal
 }
 
-// newBox checks the bounds of the settings. It returns nil if none is finite.
-func newBox(lower, upper []float64, n int) (*box, error) {
+// NewBox checks the bounds of the settings. It returns nil if none is finite.
+func NewBox(lower, upper []float64, n int) (*Box, error) {
 	if lower == nil && upper == nil {
 		return nil, nil
 	}
-	b := &box{}
+	b := &Box{}
 	var err error
-	if b.lower, err = side("Lower", lower, n, math.Inf(-1)); err != nil {
+	if b.Lower, err = side("Lower", lower, n, math.Inf(-1)); err != nil {
 		return nil, err
 	}
-	if b.upper, err = side("Upper", upper, n, math.Inf(1)); err != nil {
+	if b.Upper, err = side("Upper", upper, n, math.Inf(1)); err != nil {
 		return nil, err
 	}
 	bounded := false
-	for i, low := range b.lower {
-		switch high := b.upper[i]; {
+	for i, low := range b.Lower {
+		switch high := b.Upper[i]; {
 		case low > high:
 			return nil, fmt.Errorf("solvers.Settings.Lower[%d] = %g is above Upper[%d] = %g", i, low, i, high)
 		case low == high:
-			b.fixed = append(b.fixed, i)
+			b.Fixed = append(b.Fixed, i)
 		}
-		bounded = bounded || !math.IsInf(low, 0) || !math.IsInf(b.upper[i], 0)
+		bounded = bounded || !math.IsInf(low, 0) || !math.IsInf(b.Upper[i], 0)
 	}
 	if !bounded {
 		return nil, nil
@@ -61,15 +62,15 @@ func side(field string, bounds []float64, n int, none float64) ([]float64, error
 	return slices.Clone(bounds), nil
 }
 
-// clip moves x to the nearest point of the box. A nil box is all of space.
-func (b *box) clip(x []float64) {
+// Clip moves x to the nearest point of the box. A nil box is all of space.
+func (b *Box) Clip(x []float64) {
 	if b != nil {
-		clipTo(x, b.lower, b.upper)
+		Clip(x, b.Lower, b.Upper)
 	}
 }
 
-// clipTo moves x to the nearest point between two bounds, and reports whether that changed it.
-func clipTo(x, lower, upper []float64) bool {
+// Clip moves x to the nearest point between two bounds, and reports whether that changed it.
+func Clip(x, lower, upper []float64) bool {
 	if inside(x, lower, upper) {
 		return false
 	}
@@ -80,6 +81,9 @@ func clipTo(x, lower, upper []float64) bool {
 	})
 	return true
 }
+
+// Contains reports whether x lies in the box.
+func (b *Box) Contains(x []float64) bool { return b == nil || inside(x, b.Lower, b.Upper) }
 
 func inside(x, lower, upper []float64) bool {
 	var outside atomic.Bool
@@ -95,18 +99,18 @@ func inside(x, lower, upper []float64) bool {
 	return !outside.Load()
 }
 
-// fold reflects x at the bounds until it lies in the box, and appends to mirrored
+// Fold reflects x at the bounds until it lies in the box, and appends to mirrored
 // the variables that took an odd number of reflections. f∘fold equals f on the box
 // and has the same minimum, so any method can minimize it without bounds.
-func (b *box) fold(x []float64, mirrored []int) []int {
-	lower, upper := b.lower[:len(x)], b.upper[:len(x)]
-	if inside(x, lower, upper) {
+func (b *Box) Fold(x []float64, mirrored []int) []int {
+	if b.Contains(x) {
 		return mirrored
 	}
+	lower, upper := b.Lower[:len(x)], b.Upper[:len(x)]
 	for i, v := range x {
 		if v < lower[i] || v > upper[i] {
 			var odd bool
-			if x[i], odd = reflection(v, lower[i], upper[i]); odd {
+			if x[i], odd = Reflect(v, lower[i], upper[i]); odd {
 				mirrored = append(mirrored, i)
 			}
 		}
@@ -114,8 +118,8 @@ func (b *box) fold(x []float64, mirrored []int) []int {
 	return mirrored
 }
 
-// reflection folds a finite v outside [low, high] into it.
-func reflection(v, low, high float64) (folded float64, odd bool) {
+// Reflect folds a finite v outside [low, high] into it.
+func Reflect(v, low, high float64) (folded float64, odd bool) {
 	if low == high {
 		return low, false
 	}
@@ -133,21 +137,24 @@ func reflection(v, low, high float64) (folded float64, odd bool) {
 	return min(max(wall+inward*depth, low, -math.MaxFloat64), high, math.MaxFloat64), odd
 }
 
-// unfold turns a subgradient of f into one of f∘fold, or back, except that it
+// Unfold turns a subgradient of f into one of f∘fold, or back, except that it
 // zeroes the entries of fixed variables.
-func (b *box) unfold(g []float64, mirrored []int) {
+func (b *Box) Unfold(g []float64, mirrored []int) {
+	if b == nil {
+		return
+	}
 	for _, i := range mirrored {
 		g[i] = -g[i]
 	}
-	for _, i := range b.fixed {
+	for _, i := range b.Fixed {
 		g[i] = 0
 	}
 }
 
-// inward returns a step for variable i from x that stays in the box: the given one,
+// Inward returns a step for variable i from x that stays in the box: the given one,
 // or its opposite, or else the longest that fits.
-func (b *box) inward(i int, x, step float64) float64 {
-	down, up := b.lower[i]-x, b.upper[i]-x
+func (b *Box) Inward(i int, x, step float64) float64 {
+	down, up := b.Lower[i]-x, b.Upper[i]-x
 	switch {
 	case down <= step && step <= up:
 		return step
@@ -157,15 +164,5 @@ func (b *box) inward(i int, x, step float64) float64 {
 	return max(-math.Abs(step), down)
 }
 
-// dropIdle zeroes the slopes that could not change f visibly across the whole box. They
-// are what rounding has left of a sum, as over a centred column, and say nothing of units.
-func (b *box) dropIdle(slopes []float64, f float64) {
-	for i := 0; b != nil && i < len(slopes); i++ {
-		if slopes[i]*(b.upper[i]-b.lower[i]) < trustedF*math.Abs(f) {
-			slopes[i] = 0
-		}
-	}
-}
-
-// finite reports whether every variable is bounded on both sides.
-func (b *box) finite() bool { return b != nil && ieee.AllFinite(b.lower) && ieee.AllFinite(b.upper) }
+// Finite reports whether every variable is bounded on both sides.
+func (b *Box) Finite() bool { return b != nil && ieee.AllFinite(b.Lower) && ieee.AllFinite(b.Upper) }

@@ -3,7 +3,12 @@ package solvers
 import (
 	"math"
 
+	"github.com/bundlekit/bundlekit/aggregation"
+	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/direction"
 	"github.com/bundlekit/bundlekit/internal/param"
+	"github.com/bundlekit/bundlekit/metric"
+	"github.com/bundlekit/bundlekit/steprule"
 )
 
 // Auto is the default method. It needs no scaling of x or f and no choice of parts.
@@ -32,6 +37,14 @@ type Auto struct {
 	MaxBytes float64
 	// Without turns features off, to study what each one adds.
 	Without AutoDevices
+
+	// The parts of its descents. Nil keeps Auto's own choice. A part sees a problem
+	// of order one, as in a [Descent].
+	Locality    bundle.Locality
+	Metric      metric.Metric
+	Direction   direction.Rule
+	Aggregation aggregation.Rule
+	Step        steprule.Rule
 }
 
 // AutoDevices names the features of [Auto] that can be turned off.
@@ -53,12 +66,16 @@ type AutoDevices struct {
 // Run implements [Method].
 func (m Auto) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	fields := param.Of("solvers.Auto")
-	m.MaxDense = fields.Int("MaxDense", m.MaxDense, 1000, 1, math.MaxInt)
+	m.MaxDense = fields.Int("MaxDense", m.MaxDense, defaultDense, 1, math.MaxInt)
 	m.MaxBytes = fields.Positive("MaxBytes", m.MaxBytes, defaultBytes)
 	if err := fields.Err(); err != nil {
 		return Result{}, err
 	}
-	a := &autoRun{Auto: m, survey: newSurvey(gate, x0, settings)}
-	a.deaf = m.Without.NoiseDetection
-	return a.finish(a.solve())
+	// Auto's own metric needs no check, and would cost memory.
+	if err := m.withParts(Descent{Metric: metric.Diagonal{}}).check(len(x0), settings); err != nil {
+		return Result{}, err
+	}
+	a := &autoRun{Auto: m, gate: gate, settings: settings, stages: NewStages(gate, settings), n: len(x0), best: Point{X: x0}, unproved: math.Inf(1)}
+	a.plan()
+	return a.stages.Finish(a.result, a.end)
 }

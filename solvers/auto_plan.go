@@ -1,101 +1,75 @@
 package solvers
 
-import (
-	"cmp"
-	"math"
-	"slices"
-)
+import "errors"
 
-// autoRun is one run of Auto. Its steps are functions that return nil to go on, and
-// a halt or another error to end the run.
-type autoRun struct {
-	Auto
-	*survey
-
-	why       string    // for the Event of the next stage
-	perturbed bool      // the next descent starts from a perturbed point
-	settled   bool      // the latest descent ended because f had ceased to fall
-	unproved  float64   // f where a certificate last failed
-	isDense   bool      // the plan is that of the dense metric
-	ended     []float64 // where the latest confirmation run did
-	cooling   coolingPlan
-}
-
-// solve is the plan.
-func (a *autoRun) solve() error {
-	if err := a.begin(); err != nil {
-		return err
-	}
-	limited := steps{a.descendLimited, a.certify}
-	dense := steps{a.descendDense, a.certify, a.coolIfNoisy, a.descendWide, a.certify}
-	cooled := steps{a.cool, a.descendProximal, a.descendDiagonal, a.certify, a.descendLimited, a.certify}
-
-	first, later := limited, cooled
-	if a.isDense = a.choosesDense(); a.isDense {
-		if first, later = dense, dense; a.gate.in.Box() != nil && len(a.origin) > denseFirstInBox {
-			first = slices.Concat(limited, dense)
+// plan says when each of Auto's stages runs. Once one has ended the run, the rest do nothing.
+func (a *autoRun) plan() {
+	a.run(Probe{NoScale: a.Without.Scale, NoUnits: a.Without.Units, NoNoise: a.Without.NoiseDetection}, "")
+	first, later := a.limitedRound, a.cooledRound
+	if a.dense = a.choosesDense(); a.dense {
+		if first, later = a.denseRound, a.denseRound; a.settings.Lower != nil && a.n > denseFirstInBox {
+			first = func() { a.limitedRound(); a.denseRound() }
 		}
 	}
-	if err := a.repeat(first, later); err != nil {
-		return err
-	}
-	if a.noisy() {
-		return inTurn(a.coolIfSwamped, a.average)
-	}
-	return cmp.Or[error](a.repeatWithoutUnits(later), halt{Stalled})
-}
+	a.repeat(first, later)
 
-// steps make up one round.
-type steps []func() error
+	// A slope may be tiny for other reasons than its unit, as in the tail of a Gaussian.
+	if found := a.stages.Findings(); found.Units != nil && !found.Noisy && !a.Without.Restarts {
+		a.run(Probe{NoUnits: true, NoNoise: a.Without.NoiseDetection}, "")
+		a.why = "the units may be wrong"
+		a.repeat(later, later)
+	}
+	if errors.Is(a.end, errMostlyNoise) {
+		if a.end = nil; !a.Without.Cooling { // to bring averaging within reach of the solution
+			a.cool(min(firstCooling, a.left()/3), "the noise swamps the subgradients")
+		}
+	}
+	if a.stages.Findings().Noisy {
+		a.average()
+	}
+}
 
 // repeat takes rounds while they gain, and then one more from a perturbed point.
-func (a *autoRun) repeat(first, later steps) error {
-	for round, fruitless := first, 0; fruitless < 2 && !a.swamped; round = later {
-		before := a.level
-		a.perturbed = fruitless > 0
-		if err := inTurn(round...); err != nil || a.Without.Restarts {
-			return err
+func (a *autoRun) repeat(first, later func()) {
+	for round, fruitless := first, 0; fruitless < 2 && a.end == nil; round = later {
+		before := a.stages.Findings().Level
+		a.perturbation = float64(fruitless) * restartPerturbation
+		if round(); a.Without.Restarts {
+			return
 		}
-		fruitless = countIf(fruitless, !a.gainedOn(before))
+		fruitless = countIf(fruitless, !a.stages.Findings().GainedOn(before))
 	}
-	return nil
 }
 
-// repeatWithoutUnits is the last resort, as a slope may be tiny for other reasons than
-// its unit, such as in the tail of a Gaussian.
-func (a *autoRun) repeatWithoutUnits(round steps) error {
-	if a.units == nil || a.Without.Restarts {
-		return nil
+func (a *autoRun) denseRound() {
+	a.descendAndCertify(a.denseDescent())
+	if a.stages.Findings().Noisy && a.n > alwaysDense && a.coolingPays() { // Noise misleads a large dense metric.
+		a.coolLonger()
 	}
-	a.units, a.cooling.units, a.why = nil, nil, "the units may be wrong"
-	if err := a.measure(false); err != nil {
-		return err
+	if !a.Without.Wide {
+		a.descendAndCertify(a.wideDescent())
 	}
-	return a.repeat(round, round)
 }
 
-func inTurn(all ...func() error) error {
-	for _, step := range all {
-		if err := step(); err != nil {
-			return err
-		}
+func (a *autoRun) limitedRound() { a.descendAndCertify(a.limitedDescent()) }
+
+func (a *autoRun) cooledRound() {
+	if a.coolingPays() {
+		a.coolLonger()
+	} else if a.cooling.outdone && !a.Without.Wide {
+		a.descend(a.proximalDescent())
 	}
-	return nil
+	if !a.Without.Diagonal {
+		a.descendAndCertify(a.diagonalDescent())
+	}
+	a.limitedRound()
 }
 
-// begin evaluates the start, leaves it if it is a maximum or a saddle, and measures the problem.
-func (a *autoRun) begin() error {
-	a.unproved = math.Inf(1)
-	if err := a.start(); err != nil || a.Without.Scale {
-		return err
+// descendAndCertify seeks a proof if the descent settles, and lower than the last proof failed.
+func (a *autoRun) descendAndCertify(name string, d Descent) {
+	a.descend(name, d)
+	if found := a.stages.Findings(); found.Settled && !found.Noisy && found.GainedOn(a.unproved) && !a.Without.Certificate {
+		a.unproved = found.Level
+		a.certify()
 	}
-	return a.measure(!a.Without.Units)
-}
-
-// average ends a noisy run.
-func (a *autoRun) average() error {
-	if a.Without.Averaging {
-		return halt{NoiseFloor}
-	}
-	return a.averageOut(0)
 }

@@ -55,7 +55,7 @@ func (l *loop) confine(box *feasible.Box) {
 	}
 	b := &bounds{lower: box.Lower, upper: box.Upper, normal: l.Run.NewVector(), untilted: l.Run.NewVector()}
 	if l.units != nil {
-		b.lower, b.upper = l.units.over(l.Run.NewVector(), b.lower), l.units.over(l.Run.NewVector(), b.upper)
+		b.lower, b.upper = l.units.Over(l.Run.NewVector(), b.lower), l.units.Over(l.Run.NewVector(), b.upper)
 	}
 	b.qp, b.aggregate.Slope, b.solution = boxqp.New(b.lower, b.upper), l.Run.NewVector(), l.Run.NewVector()
 	b.complete = func(d, p []float64, held []int) { boxed.Complete(d, p, held, l.Metric.Shift()) }

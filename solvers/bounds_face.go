@@ -106,7 +106,7 @@ const (
 // for as long as φ falls. It leaves d and ξ̃ + ν from the QP.
 func (l *loop) reviseOnFaces() error {
 	f, k := l.bounds.face, len(l.Elements)
-	f.current, f.proposed = sized(f.current, k), sized(f.proposed, k)
+	f.current, f.proposed = kernel.Sized(f.current, k), kernel.Sized(f.proposed, k)
 	l.Revision = aggregation.Combination{Elements: l.Elements, Weights: f.current}
 	for round := 1; ; round++ {
 		if err := l.propose(); err != nil {
@@ -134,7 +134,7 @@ func (l *loop) reviseOnFaces() error {
 func (l *loop) propose() error {
 	f, k := l.bounds.face, len(l.Elements)
 	f.operator.Update(nil)
-	f.copies, f.shown = sized(f.copies, k), f.shown[:0]
+	f.copies, f.shown = kernel.Sized(f.copies, k), f.shown[:0]
 	for j, e := range l.Elements {
 		f.copies[j] = *e
 		f.shown = append(f.shown, &f.copies[j])
@@ -170,7 +170,7 @@ func (l *loop) propose() error {
 
 // cuts returns ξᵀd − β for each element.
 func (f *face) cuts(elements []*bundle.Element, d []float64) []float64 {
-	f.rows, f.derivatives = f.rows[:0], sized(f.derivatives, len(elements))
+	f.rows, f.derivatives = f.rows[:0], kernel.Sized(f.derivatives, len(elements))
 	for _, e := range elements {
 		f.rows = append(f.rows, e.Slope)
 	}

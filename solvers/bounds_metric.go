@@ -15,7 +15,7 @@ type scalarMetric struct {
 
 func (m *scalarMetric) Complete(d, p []float64, held []int, shift float64) {
 	size := m.Multiple() + shift
-	m.given = sized(m.given, len(held))
+	m.given = kernel.Sized(m.given, len(held))
 	kernel.EachOf(held, func(first int, held []int) {
 		for at, i := range held {
 			m.given[first+at], p[i] = d[i], -d[i]/size

@@ -2,16 +2,13 @@ package solvers
 
 import (
 	"cmp"
-	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bundlekit/bundlekit/internal/hull"
-	"github.com/bundlekit/bundlekit/internal/ieee"
-	"github.com/bundlekit/bundlekit/internal/kernel"
-	"github.com/bundlekit/bundlekit/internal/primal"
-	"github.com/bundlekit/bundlekit/steprule"
+	"github.com/bundlekit/bundlekit/internal/certify"
+	"github.com/bundlekit/bundlekit/internal/param"
+	"github.com/bundlekit/bundlekit/internal/probe"
+	"github.com/bundlekit/bundlekit/internal/stage"
 )
 
 // Certify tests whether x0 is stationary, wherever it came from. It gathers
@@ -28,228 +25,54 @@ import (
 // δ is the Tolerance, and at least 256 rounding errors of f. The run ends as [Stalled] at
 // a point lower by more than δ, or when the combination ceases to shrink. It also does
 // on a steep kink that is concave on one side, where subgradients cancel by turning.
-type Certify struct{}
+//
+// After a stage that has measured the problem, δ is [Findings.Gap]. Under noise it ends
+// as [NoiseFloor] at once.
+type Certify struct {
+	MaxBytes float64 // the memory for its subgradients; default 400 MiB
+	// KeepUnits keeps the units of the later stages. By default a search that fails fits
+	// them to the slopes that it has seen.
+	KeepUnits bool
+	// Confirm, if not nil, tests a certificate on a curved kink: from beside the point,
+	// it must come back to the same level.
+	Confirm *Descent
+}
+
+const defaultBytes = 400 << 20
 
 // Run implements [Method].
-func (Certify) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
-	s := newSurvey(gate, x0, settings)
-	s.scale = Scale{Length: max(floats.Norm(x0, 2), 1), Variation: 1 / gapShare}
-	return s.finish(inTurn(s.start, func() error {
-		if s.noisy() {
-			return halt{NoiseFloor}
+func (m Certify) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
+	fields := param.Of("solvers.Certify")
+	options := certify.Options{MaxBytes: fields.Positive("MaxBytes", m.MaxBytes, defaultBytes), KeepUnits: m.KeepUnits}
+	if err := fields.Err(); err != nil {
+		return Result{}, err
+	}
+	return runStage(gate, x0, settings, func(t *turn) (Status, error) {
+		s := t.shared
+		if proved, err := t.begin(); proved || err != nil {
+			return Converged, err
 		}
-		p, err := s.prove("", defaultBytes)
-		if err == nil && p.holds && p.bend == 0 {
-			err = s.claim()
+		if options.Event = t.event("certificate"); s.FirstSlopes == nil {
+			s.Scale = probe.Scale{Length: max(floats.Norm(s.Origin, 2), 1), Variation: 1 / stage.GapShare}
+			options.Event, options.KeepUnits = t.reason, true
 		}
-		return cmp.Or[error](err, halt{Stalled})
-	}))
-}
-
-const (
-	cancellation = 1e-12
-	defaultBytes = 400 << 20
-	hullWork     = 400_000 // numbers in the bundle, which bounds the work of a step
-	leastCuts    = 8
-	// Weights follow the units, but keep each variable's slopes within unitLeeway of the typical.
-	unitLeeway = 30
-)
-
-// proof is the outcome of a search for a certificate.
-type proof struct {
-	holds bool
-	bend  float64 // if so, the radius of a curved kink that puts it in doubt, or 0
-	units units   // if not, better units that the subgradients have shown, or nil
-}
-
-// prove seeks a certificate at the best point.
-func (s *survey) prove(reason string, maxBytes float64) (p proof, err error) {
-	if s.gate.in.Primal().Lost(s.best.X) {
-		if err := s.best.Evaluate(s.gate); err != nil {
-			return p, err
+		if s.Noisy() {
+			return NoiseFloor, nil
 		}
-	}
-	n, own := len(s.origin), s.gate.in.Primal().At(s.best.X)
-	c := &certifier{
-		gap: s.gap(), units: s.units, hull: hull.New[*cut](n),
-		capacity: max(min(n+2, hullWork/n, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
-		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
-	}
-	harmless := math.Sqrt(c.gap * min(s.scale.Variation, 1)) // as a hidden fall along a curved kink
-	c.reach = min(s.scale.Length/1000, harmless/4/floats.Norm(s.units.times(c.scaled, s.best.Subgradient), 2))
-	c.walk, c.length = s.stages.newWalk(reason, c.apply, &s.best), c.reach
-	c.aggregate.Subgradient = slices.Clone(s.best.Subgradient)
-	c.primals.centre.Set(own)
-	s.gate.tolerance = c.gap
-
-	if p.holds, err = c.run(); p.holds {
-		c.combinePrimals()
-		s.gate.in.Primal().Claim(c.primals.aggregate)
-		s.stationarity = c.Stationarity
-		if c.turning() > harmless {
-			p.bend, err = c.bend(s.spacing() + s.resolution())
-		}
-	}
-	if p.holds && !c.lower {
-		return p, err
-	}
-	if err == nil && c.lower {
-		err = c.extrapolate()
-	}
-	s.adoptLowest()
-	return proof{units: c.learnedUnits()}, err
-}
-
-// certifier is the state of one search for a certificate.
-type certifier struct {
-	*walk
-	gap      float64
-	units    units
-	capacity int
-
-	reach, length float64 // the longest usual step, and the next, in the units
-	lower         bool    // the latest trial is lower by more than the gap
-
-	slopes  []float64 // G
-	typical float64   // the median of G in the units
-	weights []float64 // of the variables in the norm; 0 for those held
-	held    []bool    // the variables on a bound whose slope points out; nil without bounds
-
-	hull          *hull.Hull[*cut]
-	spare         []*cut
-	short, scaled []float64 // the shortest weighted combination, and scratch
-
-	primals struct{ centre, trial, aggregate primal.Cut }
-	mixer   primal.Mixer
-}
-
-// cut is a subgradient of f plus the box's indicator.
-type cut struct {
-	subgradient     []float64
-	error, distance float64
-	sweep           float64 // Σ|g_i·s_i|, for the step s at which it was found
-	primal          primal.Cut
-}
-
-func (c *certifier) apply(dst, v []float64) {
-	floats.Mul(floats.MulTo(dst, v, c.weights), c.weights)
-}
-
-func (c *certifier) run() (proved bool, err error) {
-	c.hold()
-	c.note(c.at.Subgradient)
-	if err := c.probe(); err != nil || c.lower {
-		return false, err
-	}
-	c.reweigh()
-	c.admit(c.newCut(cut{subgradient: c.at.Subgradient, primal: c.primals.centre}))
-	patience := 30 + 3*c.capacity // evaluations in which the combination must shrink tenfold
-	for mark, since := math.Inf(1), 0; ; {
-		if c.hull.Shortest(c.short); c.nearlyCancels() {
-			if c.combine(); !c.release() {
-				return c.cancels(), nil
+		if m.Confirm != nil {
+			d := *m.Confirm
+			d.Evaluations = cmp.Or(d.Evaluations, denseNeeds*min(len(x0), alwaysDense)+confirmationBase)
+			options.Descend = func() (stage.Measures, error) {
+				return d.descend(t, s.Describe("confirmation run, as the certificate lies on a curved kink"))
 			}
-			mark = math.Inf(1)
-			continue
 		}
-		norm := math.Sqrt(kernel.Dot(c.short, c.short))
-		if norm < mark/10 {
-			mark, since = norm, c.gate.Evaluations()
+		gate.tolerance = s.Gap()
+		if proved, err := certify.Run(s, options); proved || err != nil {
+			return Converged, err
 		}
-		if c.gate.Evaluations()-since > patience {
-			return false, nil
-		}
-		if found, err := c.addCut(norm); !found || err != nil {
-			return false, err
-		}
-	}
+		return Stalled, nil
+	})
 }
 
-// addCut takes one null step along the negative of the shortest combination.
-func (c *certifier) addCut(norm float64) (found bool, err error) {
-	floats.Scale(-1, floats.MulTo(c.Direction, c.short, c.weights))
-	if found, err = c.search(-norm * norm); !found || err != nil {
-		return false, err
-	}
-	full := c.hull.Len() >= c.capacity
-	if full || len(c.observers) > 0 {
-		c.combine()
-	}
-	if err := c.notify(steprule.Null); err != nil {
-		return false, err
-	}
-	if full {
-		c.combinePrimals()
-		whole := cut{c.aggregate.Subgradient, c.aggregate.Error, c.aggregate.Distance, c.turning(), c.primals.aggregate}
-		cuts, _ := c.hull.Members()
-		c.spare = append(c.spare, cuts...)
-		c.hull.Clear()
-		c.admit(c.newCut(whole))
-	}
-	if c.note(c.trial.Subgradient) {
-		c.reweigh()
-	}
-	c.admit(c.newCut(cut{c.trial.Subgradient, c.linearization(), floats.Distance(c.trial.X, c.at.X, 2), explainedBy(&c.trial, c.at), c.primals.trial}))
-	return true, nil
-}
-
-// nearlyCancels tests the hull's own combination, with a margin for its rounding.
-func (c *certifier) nearlyCancels() bool {
-	for i, v := range c.short {
-		if c.slopes[i] > 0 && !(math.Abs(v) <= cancellation/4*c.slopes[i]*c.weights[i]) {
-			return false
-		}
-	}
-	return true
-}
-
-// cancels is the test of the certificate, on the aggregate plus its normal vector.
-func (c *certifier) cancels() bool {
-	for i, v := range c.aggregate.Subgradient {
-		if c.held != nil && c.held[i] {
-			c.aggregate.Subgradient[i] = 0
-		} else if !(math.Abs(v) <= max(cancellation*c.slopes[i], ieee.Negligible)) {
-			return false
-		}
-	}
-	c.describe()
-	return true
-}
-
-// combine forms the aggregate from the subgradients themselves.
-func (c *certifier) combine() {
-	a := &c.aggregate
-	clear(a.Subgradient)
-	a.Error, a.Distance = 0, 0
-	cuts, weights := c.hull.Members()
-	for j, e := range cuts {
-		kernel.Axpy(a.Subgradient, weights[j], e.subgradient)
-		a.Error += weights[j] * e.error
-		a.Distance += weights[j] * e.distance
-	}
-}
-
-// combinePrimals forms the aggregate's primal solution, and offers it to the run.
-func (c *certifier) combinePrimals() {
-	cuts, weights := c.hull.Members()
-	for j, e := range cuts {
-		c.mixer.Add(weights[j], e.primal)
-	}
-	c.mixer.Into(&c.primals.aggregate)
-	c.gate.in.Primal().Offer(c.primals.aggregate)
-}
-
-// newCut returns a copy, in spare memory if there is any.
-func (c *certifier) newCut(like cut) *cut {
-	e := &cut{}
-	if last := len(c.spare) - 1; last >= 0 {
-		e, c.spare = c.spare[last], c.spare[:last]
-	}
-	like.subgradient, like.primal = append(e.subgradient[:0], like.subgradient...), append(e.primal[:0], like.primal...)
-	*e = like
-	return e
-}
-
-func (c *certifier) admit(e *cut) {
-	c.spare = append(c.spare, c.hull.Add(floats.MulTo(c.scaled, e.subgradient, c.weights), e)...)
-}
+// confirmationBase is the allowance of a confirmation run, besides what its metric needs.
+const confirmationBase = 50

@@ -109,7 +109,10 @@ func TestTornWriteLosesOneEvaluation(t *testing.T) {
 		}
 		require.NoError(t, os.WriteFile(settings.Checkpoint, torn, 0o666))
 		oracle, kept := &crashing{Oracle: taxicab}, max(0, size-header)/record
-		assert.Equal(t, want, solve(t, oracle, x0, solvers.LMBM{}, settings))
+		got := solve(t, oracle, x0, solvers.LMBM{}, settings)
+		assert.Equal(t, len(torn) > size, got.Warnings != nil, "a whole record of zeros is damage")
+		got.Warnings = nil
+		assert.Equal(t, want, got)
 		assert.Equal(t, 4-kept+min(kept, 1), oracle.calls, size)
 		assert.Equal(t, whole, contentOf(t, settings.Checkpoint))
 	}
@@ -144,7 +147,10 @@ func TestRunGoesOnFromTheBestStoredPoint(t *testing.T) {
 				assert.Equal(t, before.X, trace[0].X)
 				assert.Equal(t, after.Evaluations, trace[len(trace)-1].Evaluations)
 
-				oracle.calls = 0
+				require.Len(t, after.Warnings, 1)
+				assert.Contains(t, after.Warnings[0], map[bool]string{false: "other points", true: "damage"}[c.damage])
+
+				oracle.calls, after.Warnings = 0, nil
 				assert.Equal(t, after, solve(t, oracle, p.Start, c.method, settings), "the new course is replayed in its turn")
 				assert.Equal(t, 1, oracle.calls)
 			}

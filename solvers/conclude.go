@@ -75,6 +75,8 @@ func (g *Gate) statusOf(err error) Status {
 		return TargetReached
 	case errors.Is(err, gate.ErrUnbounded):
 		return Unbounded
+	case errors.Is(err, gate.ErrContradiction):
+		return Stalled
 	case errors.Is(err, ErrStop):
 		return Stopped
 	case errors.Is(err, ErrNonFinite) && g.in.Err() == nil:

@@ -112,7 +112,7 @@ func (p *penalty) addRows(g []float64, s *sample) {
 // balance returns the weight at which constraint k is as steep as f at s, or 0 if
 // either is flat.
 func (p *penalty) balance(s *sample, k int) float64 {
-	if w := s.norm() / floats.Norm(s.rows[k], 2); ieee.Finite(w) {
+	if w := s.inner().Norm() / floats.Norm(s.rows[k], 2); ieee.Finite(w) {
 		return w
 	}
 	return 0

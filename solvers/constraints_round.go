@@ -38,7 +38,7 @@ func (r *constrainedRun) round(why string) (result Result, ranAway bool, err err
 	c := r.gate.in.Config()
 	c.Budget, c.Target, c.Inequalities, c.Equalities = budget, nil, 0, 0
 	g := newGate(r.gate.in.Derive(gate.Oracles{Objective: o}, c), r.relay)
-	r.relay.announce("penalty function, as " + why)
+	r.relay.event = "penalty function, as " + why
 	result, err = g.settle(g.minimize(r.method, r.from.X, r.settings))
 	r.iterations += result.Iterations
 	if result.Primal != nil {

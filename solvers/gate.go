@@ -21,6 +21,7 @@ var ErrStop = gate.ErrStop
 type Gate struct {
 	in    *gate.Gate
 	relay *relay
+	turn  *turn // nil unless [Stages] is running a method
 
 	tolerance float64 // of a claim: that of the latest stage, which is its method's own
 }

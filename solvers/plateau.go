@@ -24,10 +24,12 @@ type Plateau struct {
 	TrustW bool
 }
 
+const defaultWindow = 200
+
 // Start implements [StopRule].
 func (r Plateau) Start(bundle.Run) (StopState, error) {
 	fields := param.Of("solvers.Plateau")
-	window := fields.Int("Window", r.Window, 200, 1, math.MaxInt)
+	window := fields.Int("Window", r.Window, defaultWindow, 1, math.MaxInt)
 	relative := fields.Positive("Resolution", r.Resolution, 1e-12)
 	fields.NonNegative("Variation", r.Variation)
 

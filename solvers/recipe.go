@@ -32,7 +32,7 @@ type Recipe struct {
 // Run implements [Method].
 func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	// The parts start before the first evaluation, so that bad ones cost none.
-	stages := NewStages(gate, settings)
+	stages, leading := NewStages(gate, settings), gate.Evaluations() == 0
 	l, err := stages.prepare(Stage{Recipe: r})
 	if err != nil {
 		return Result{}, err
@@ -44,13 +44,11 @@ func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
 	l.begin(x0, f)
 	for {
 		err = l.iterate()
-		if errors.Is(err, halt{Converged}) && !r.KeepIterates && stages.leading {
+		if errors.Is(err, halt{Converged}) && !r.KeepIterates && leading {
 			err = gate.challenge(l.F)
 		}
 		if err != nil {
-			result := l.result()
-			result.Subgradient = l.store.Centre().Subgradient
-			return stages.Finish(result, err)
+			return stages.Finish(Result{X: l.X, F: l.F, Subgradient: l.store.Centre().Subgradient, Stationarity: l.Stationarity}, err)
 		}
 		// The parts start afresh, or a nonmonotone test could climb out again.
 		if l, err = stages.prepare(Stage{Recipe: r, Reason: "restart: a trial point is lower than the stationary centre"}); err != nil {

@@ -32,8 +32,18 @@ func (r *relay) asObservers() []Observer {
 
 func (r *relay) evaluations() int { return r.earlier + r.gate.Evaluations() }
 
-// announce adds to the Event of the next iteration.
-func (r *relay) announce(event string) { r.event = event }
+// announce adds to the Event of the next iteration, and returns what was there before.
+func (r *relay) announce(event string) (before string) {
+	before, r.event = r.event, joinEvents(r.event, event)
+	return before
+}
+
+func joinEvents(first, second string) string {
+	if first != "" && second != "" {
+		first += "; "
+	}
+	return first + second
+}
 
 // Observe passes on an iteration, unless it is an end.
 func (r *relay) Observe(it *Iteration) error {
@@ -60,10 +70,7 @@ func (r *relay) finish(status Status) error {
 
 func (r *relay) show() error {
 	it, columns := &r.latest, r.latest.Columns
-	if r.event != "" && it.Event != "" {
-		r.event += "; "
-	}
-	it.Evaluations, it.Event, r.event = r.evaluations(), r.event+it.Event, ""
+	it.Evaluations, it.Event, r.event = r.evaluations(), joinEvents(r.event, it.Event), ""
 	if best := r.gate.Best(); len(best.C) > 0 {
 		it.Columns = append(slices.Clip(columns), bundle.Column{Name: "best f", Value: best.F}, bundle.Column{Name: "violation", Value: best.Violation()})
 	}

@@ -79,7 +79,7 @@ func (l *loop) evaluateAlong(t float64) error {
 		if length <= ieee.Negligible {
 			break
 		}
-		l.gate.AllowCoarse(l.ceiling.over(l.F), t*l.PredictedDescent)
+		l.gate.AllowCoarse(l.ceiling.over(l.F)*l.value, t*l.PredictedDescent*l.value)
 		f, err := l.evaluate(l.point, l.Element.Subgradient)
 		if err == nil {
 			err = l.describeTrial(t, f, length)

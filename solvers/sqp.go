@@ -11,6 +11,7 @@ import (
 	"github.com/bundlekit/bundlekit/internal/elastic"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/stage"
 	"github.com/bundlekit/bundlekit/steprule"
 )
 
@@ -57,7 +58,8 @@ type sqp struct {
 	*constrainedRun
 	at     *sample
 	factor factor
-	walk   *walk
+	step   *stage.Step
+	stages *Stages
 	shown  Point // the centre, with φ
 
 	qp   elastic.QP
@@ -76,9 +78,9 @@ type sqp struct {
 func (r *constrainedRun) linearize() error {
 	s := newSQP(r)
 	err := s.iterate()
-	r.iterations += s.walk.Index - 1
+	r.iterations += s.stages.iterations()
 	if r.relay.failure == nil {
-		_ = s.walk.notifyEnd(Stalled) // the relay only takes note of an end
+		_ = s.stages.last.notifyEnd(Stalled) // the relay only takes note of an end
 	}
 	for k := range r.weights {
 		if weight := max(firstWeight*math.Abs(s.y[k]), r.balance(s.at, k)/math.Sqrt(float64(len(r.weights)))); weight > 0 {
@@ -112,8 +114,9 @@ func newSQP(r *constrainedRun) *sqp {
 	settings.Observers = r.relay.asObservers()
 	r.relay.announce("sequential quadratic programming, as there are constraints")
 	s.show(&s.shown, s.at)
-	s.walk = NewStages(r.gate, settings).newWalk("", s.factor.apply, &s.shown)
-	s.walk.Direction = s.d
+	s.stages, s.step = NewStages(r.gate, settings), stage.NewStep(s.shown.inner(), s.factor.apply)
+	s.step.Direction = s.d
+	reporter{s.stages}.Begin("", s.step)
 	return s
 }
 
@@ -126,7 +129,7 @@ func (s *sqp) iterate() error {
 		if err != nil || !(s.merit(s.at) < s.merit(&before)-s.negligible()-2*s.noise) || s.spent() {
 			return err
 		}
-		s.walk.Event = "restart: the line search has failed"
+		s.relay.announce("restart: the line search has failed")
 	}
 }
 
@@ -165,7 +168,7 @@ func (s *sqp) descend() error {
 // farthest constraint.
 func (s *sqp) reset() {
 	length := floats.Norm(s.at.X, 2)
-	slope := s.at.norm()
+	slope := s.at.inner().Norm()
 	for k, row := range s.at.rows {
 		if norm := floats.Norm(row, 2); norm > 0 {
 			length = max(length, math.Abs(s.excess(k, s.at.c[k]))/norm)
@@ -254,10 +257,10 @@ func (s *sqp) search(first bool) (float64, error) {
 func (s *sqp) advance(t float64) error {
 	if len(s.relay.observers) > 0 {
 		s.show(&s.shown, s.at)
-		s.show(&s.walk.trial, &s.accepted)
-		s.walk.aggregate.Subgradient, s.walk.aggregate.Error, s.walk.aggregate.Distance, s.walk.Trial.T = s.from, 0, 0, t
+		s.show((*Point)(&s.step.Trial), &s.accepted)
+		s.step.Aggregate, s.step.Error, s.step.Distance, s.step.T = s.from, 0, 0, t
 	}
-	if err := s.walk.notify(steprule.Serious); err != nil {
+	if err := (reporter{s.stages}).Report(steprule.Serious); err != nil {
 		return err
 	}
 	s.lagrangian(s.to, &s.accepted)

@@ -4,20 +4,26 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/stage"
 )
 
-// Stages lets a [Method] run several recipes in turn, as [Auto] does. To the
-// observers they are one run, and each stage reuses the memory of the last.
+// Stages lets a [Method] run in stages, as [Auto] does: recipes, other methods, and
+// loops of its own. To the observers they are one run, and each stage reuses the memory
+// of the last.
 type Stages struct {
 	gate     *Gate
 	settings Settings
 	pool     bundle.Pool
-	last     running
-	leading  bool // no other evaluations came before these stages
+
+	last    running // nil before the first, and after a method from elsewhere
+	earlier int     // iterations before it
+
+	shared  *stage.Shared // nil until a stage needs it
+	left    float64       // f at the point that the latest of those stages left
+	settled bool
 }
 
 // running is the latest stage of a run, whichever loop it runs in.
@@ -26,20 +32,26 @@ type running interface {
 	notifyEnd(Status) error
 }
 
-func (l *loop) index() int { return l.Index }
+// iterations counts those of all stages.
+func (s *Stages) iterations() int {
+	if s.last == nil {
+		return s.earlier
+	}
+	return s.last.index() - 1
+}
 
 // nextIndex lets go of the latest stage, and returns the index at which the next begins.
 func (s *Stages) nextIndex() int {
-	index := 1
-	if s.last != nil {
-		index, s.last = s.last.index(), nil
-	}
-	return index
+	s.earlier, s.last = s.iterations(), nil
+	return s.earlier + 1
 }
 
-// Stage is one recipe with the settings that it sees.
+// Stage is one recipe or method, with the settings that it sees.
 type Stage struct {
 	Recipe Recipe
+	// Method, if not nil, takes the place of Recipe and its units. [Probe], [Descent],
+	// [Certify], [Cooling] and [Averaging] then share their [Findings].
+	Method Method
 	// Settings may give the stage its own Tolerance, ValueNoise and
 	// SubgradientNoise. Those left zero, and all other settings, are the run's.
 	Settings Settings
@@ -49,18 +61,24 @@ type Stage struct {
 	// recipe then works on x/Units. Points, results and observers stay in the
 	// user's units; subgradients are converted back, to within rounding.
 	Units []float64
+	// ValueUnit, if not zero, is the same for f and the settings. It is rounded to a power of two.
+	ValueUnit float64
 }
 
 // NewStages starts a run with the gate and settings that Method.Run received.
 func NewStages(gate *Gate, settings Settings) *Stages {
-	return &Stages{gate: gate, settings: settings, leading: gate.Evaluations() == 0}
+	return &Stages{gate: gate, settings: settings}
 }
 
-// Run iterates from the evaluated point p until a stop rule ends the stage, and
-// leaves the last centre in p. The Result's X is p.X. Any error ends the whole
-// run, and goes to Finish.
+// Run runs a stage from p. A recipe needs p evaluated, iterates until a stop rule ends
+// it, and leaves the last centre in p. A method needs only p.X, and leaves the best
+// point so far. The Result's X is p.X. Any error ends the whole run, and goes to Finish.
 func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
-	if n := len(s.gate.in.Best().X); len(p.X) != n || len(p.Subgradient) != n {
+	n := len(s.gate.in.Config().Start)
+	if stage.Method != nil && len(p.X) == n {
+		return s.runMethod(stage, p)
+	}
+	if len(p.X) != n || len(p.Subgradient) != n {
 		return Result{}, fmt.Errorf("solvers: a stage needs an evaluated point of dimension %d", n)
 	}
 	l, err := s.prepare(stage)
@@ -70,43 +88,41 @@ func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
 	copy(l.store.Trial().Subgradient, p.Subgradient)
 	l.begin(p.X, p.F)
 	err = l.iterate()
-	p.Set(&Point{X: l.X, F: l.F, Subgradient: l.store.Centre().Subgradient})
-	l.userPoint(p.X, l.X)
-	l.units.over(p.Subgradient, p.Subgradient)
+	l.userCentre(p)
 	s.gate.in.Primal().Leave(p.X, l.store.Carried(l.store.Centre()))
+	return s.gate.endOfStage(Result{X: p.X, F: p.F, Iterations: l.Index - 1, Stationarity: l.stationarity()}, err)
+}
 
-	result := l.result()
-	result.X = p.X
-	if end := (halt{}); errors.As(err, &end) && s.gate.in.Err() == nil {
-		result.Status, err = end.status, nil
+// endOfStage turns an error that only carries a status into that status.
+func (g *Gate) endOfStage(r Result, err error) (Result, error) {
+	if end := (halt{}); errors.As(err, &end) && g.in.Err() == nil {
+		r.Status, err = end.status, nil
 	}
-	return result, err
+	return r, err
+}
+
+// settingsOf returns the settings that a stage sees.
+func (s *Stages) settingsOf(stage Stage) (Settings, error) {
+	settings, own := s.settings, stage.Settings
+	settings.Tolerance, settings.ValueNoise = cmp.Or(own.Tolerance, settings.Tolerance), cmp.Or(own.ValueNoise, settings.ValueNoise)
+	settings.SubgradientNoise = cmp.Or(own.SubgradientNoise, settings.SubgradientNoise)
+	return settings.withDefaults()
 }
 
 // prepare makes the loop of a stage, which continues the count of iterations.
 func (s *Stages) prepare(stage Stage) (*loop, error) {
-	settings, err := Settings{
-		Tolerance:        cmp.Or(stage.Settings.Tolerance, s.settings.Tolerance),
-		ValueNoise:       cmp.Or(stage.Settings.ValueNoise, s.settings.ValueNoise),
-		SubgradientNoise: cmp.Or(stage.Settings.SubgradientNoise, s.settings.SubgradientNoise),
-	}.withDefaults()
-	if err != nil {
-		return nil, err
-	}
-	units, err := newUnits(stage.Units, len(s.gate.in.Best().X))
-	if err != nil {
+	settings, err := s.settingsOf(stage)
+	n := len(s.gate.in.Config().Start)
+	scaling, badUnits := newScaling(stage, n)
+	if err = errors.Join(err, badUnits); err != nil {
 		return nil, err
 	}
 	index := s.nextIndex()
 	s.pool.Reclaim()
-	l, err := newLoop(InexactLMBM(stage.Recipe).Recipe(), s.gate.in, s.settings.Observers, bundle.Run{
-		Dim: len(s.gate.in.Best().X), Tolerance: settings.Tolerance, Pool: &s.pool,
-		ValueNoise: settings.ValueNoise, SubgradientNoise: settings.SubgradientNoise,
-	})
+	l, err := newLoop(InexactLMBM(stage.Recipe).Recipe(), s.gate.in, settings.Observers, scaling.run(n, settings, &s.pool))
 	if err == nil {
-		l.Index, l.Event, l.units, s.last = index, stage.Reason, units, l
-		s.gate.tolerance = settings.Tolerance
-		if units != nil {
+		l.Index, l.Event, l.scaling, s.last, s.gate.tolerance = index, stage.Reason, scaling, l, settings.Tolerance
+		if l.units != nil {
 			l.origin, l.outside = l.Run.NewVector(), l.Run.NewVector()
 		}
 	}
@@ -116,21 +132,35 @@ func (s *Stages) prepare(stage Stage) (*loop, error) {
 // Finish tells the observers how the run ended, if any stage has begun. It
 // takes and returns what Method.Run is to return.
 func (s *Stages) Finish(result Result, err error) (Result, error) {
+	result, _ = s.gate.outcome(result, err)
+	result, err = s.gate.endOfStage(result, err)
 	if s.last == nil {
+		result.Iterations = cmp.Or(s.earlier, result.Iterations)
 		return result, err
 	}
-	result.Iterations = s.last.index() - 1
-	end, _ := s.gate.outcome(result, err)
-	if failure := s.last.notifyEnd(end.Status); failure != nil && !end.Status.isError() {
+	result.Iterations = s.iterations()
+	if failure := s.last.notifyEnd(result.Status); failure != nil && !result.Status.isError() {
 		err = failure
 	}
-	return end, err
+	return result, err
 }
 
-// stationarity returns the measures of p's own subgradient, for a stage that has no aggregate.
-func (p *Point) stationarity() Stationarity {
-	norm := p.norm()
-	return Stationarity{W: norm * norm, Norm: norm, UntiltedNorm: norm}
-}
+// Chain runs methods in turn as [Stages], each from the best point so far, until one
+// converges. So [Auto]'s stages share their scale and noise:
+//
+//	solvers.Chain{solvers.Cooling{Steps: 500}, solvers.Descent{}, solvers.Certify{}}
+type Chain []Method
 
-func (p *Point) norm() float64 { return floats.Norm(p.Subgradient, 2) }
+// Run implements [Method].
+func (c Chain) Run(gate *Gate, x0 []float64, settings Settings) (result Result, err error) {
+	if len(c) == 0 || slices.Contains(c, nil) {
+		return result, errors.New("solvers.Chain must hold at least one method, and no nil")
+	}
+	stages, p := NewStages(gate, settings), Point{X: x0}
+	for _, method := range c {
+		if result, err = stages.Run(Stage{Method: method}, &p); err != nil || result.Status == Converged {
+			break
+		}
+	}
+	return stages.Finish(result, err)
+}

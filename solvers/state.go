@@ -26,7 +26,7 @@ type loop struct {
 	store  *bundle.Store
 	bounds *bounds // nil if there are none, or the gate reflects f at them
 
-	units   units
+	scaling
 	origin  []float64 // the start in the user's units, if there are units
 	outside []float64 // a vector in those units
 	view    *view
@@ -55,7 +55,7 @@ func newLoop(recipe Recipe, in *gate.Gate, observers []Observer, run bundle.Run)
 	l := &loop{parts: p, gate: in, observers: observers, point: run.NewVector()}
 	l.reviser, _ = p.aggregation.(aggregation.Reviser)
 	l.selector = l.newSelection()
-	l.reporters = reporter(reporter(reporter(reporter(nil, p.metric), p.direction), p.aggregation), p.stepRule)
+	l.reporters = reporting(reporting(reporting(reporting(nil, p.metric), p.direction), p.aggregation), p.stepRule)
 	l.store = bundle.NewStore(run, recipe.Locality, recipe.Elements, l.weighsWhole())
 	l.Iteration = Iteration{
 		Index: 1, Recipe: &recipe, Run: run, Metric: metric.NewOperator(p.metric, run),
@@ -66,11 +66,13 @@ func newLoop(recipe Recipe, in *gate.Gate, observers []Observer, run bundle.Run)
 	return l, nil
 }
 
+func (l *loop) index() int { return l.Index }
+
 // weighsWhole reports whether the aggregation may use any stored element.
 func (l *loop) weighsWhole() bool { return l.reviser != nil || l.selector != nil }
 
-// reporter appends state to list if it has columns to report.
-func reporter[State comparable](list []bundle.Reporter, state State) []bundle.Reporter {
+// reporting appends state to list if it has columns to report.
+func reporting[State comparable](list []bundle.Reporter, state State) []bundle.Reporter {
 	if r, ok := any(state).(bundle.Reporter); ok {
 		return append(list, r)
 	}
@@ -86,16 +88,12 @@ func (l *loop) begin(x []float64, f float64) {
 		l.gate.Box().Unfold(l.store.Trial().Subgradient, l.gate.Box().Fold(l.X, nil))
 	}
 	copy(l.origin, l.X)
-	l.units.over(l.X, l.X)
-	l.units.times(l.store.Trial().Subgradient, l.store.Trial().Subgradient)
-	l.F = f
+	l.units.Over(l.X, l.X)
+	l.slopes.Times(l.store.Trial().Subgradient, l.store.Trial().Subgradient)
+	l.F = f / l.value
 	l.store.Place(l.Step, 0, 0)
 	l.store.MoveCentre(l.Step, 0, 0)
 	l.restart(l.Event)
-}
-
-func (l *loop) result() Result {
-	return Result{X: l.X, F: l.F, Iterations: l.Index - 1, Stationarity: l.stationarity()}
 }
 
 // restart forgets D and the bundle, and records why.

@@ -35,7 +35,7 @@ func (l *loop) visible() *Iteration {
 		l.view = &view{
 			loop: l, largest: floats.Max(l.units), copies: map[*bundle.Element]*elementCopy{},
 			x: l.Run.NewVector(), direction: l.Run.NewVector(), step: l.Run.NewVector(),
-			metric: metric.NewOperator(&convertedMetric{l.Metric, l.units, l.Run.NewVector()}, l.Run),
+			metric: metric.NewOperator(&convertedMetric{l.Metric, l.scaling, l.Run.NewVector()}, l.Run),
 		}
 	}
 	return l.view.update()
@@ -45,12 +45,16 @@ func (v *view) update() *Iteration {
 	inner, u, it := &v.loop.Iteration, v.loop.units, &v.shown
 	*it = *inner
 	it.Scaled, it.Metric, it.Stationarity = inner, v.metric, v.loop.stationarity()
-	it.X, it.Direction, it.Step = v.loop.userPoint(v.x, inner.X), u.times(v.direction, inner.Direction), u.times(v.step, inner.Step)
+	it.X, it.Direction, it.Step = v.loop.userPoint(v.x, inner.X), u.Times(v.direction, inner.Direction), u.Times(v.step, inner.Step)
 	if inner.Normal != nil {
 		if v.normal == nil {
 			v.normal = inner.Run.NewVector()
 		}
-		it.Lower, it.Upper, it.Normal = v.loop.gate.Box().Lower, v.loop.gate.Box().Upper, u.over(v.normal, inner.Normal)
+		it.Lower, it.Upper, it.Normal = v.loop.gate.Box().Lower, v.loop.gate.Box().Upper, v.loop.slopes.Over(v.normal, inner.Normal)
+	}
+	unit, t := v.loop.value, &it.Trial
+	for _, value := range []*float64{&it.F, &it.Slope, &it.PredictedDescent, &it.Run.Tolerance, &it.Run.ValueNoise, &t.Value, &t.Derivative, &t.Slope, &t.Locality} {
+		*value *= unit
 	}
 	it.Length = floats.Norm(it.Direction, 2)
 	v.metric.Update(nil) // so that its version changes
@@ -85,25 +89,25 @@ func (v *view) convert(e *bundle.Element) *bundle.Element {
 		v.copies[e] = c
 	}
 	if c.ID == 0 || c.ID != e.ID || e == l.Element {
-		c.Norm = floats.Norm(l.units.over(c.Subgradient, e.Subgradient), 2)
+		c.Norm = floats.Norm(l.slopes.Over(c.Subgradient, e.Subgradient), 2)
 		c.Slope, c.SlopeNorm, c.ID = c.Subgradient, c.Norm, e.ID
 		if current := l.weighsWhole() || e == l.Aggregate || e == l.Element; current && e.Tilt > 0 && e.Slope != nil {
 			if c.tilted == nil {
 				c.tilted = l.Run.NewVector()
 			}
-			c.Slope = l.units.over(c.tilted, e.Slope)
+			c.Slope = l.slopes.Over(c.tilted, e.Slope)
 			c.SlopeNorm = floats.Norm(c.Slope, 2)
 		}
 	}
-	c.Error, c.Derivative, c.Locality, c.Age = e.Error, e.Derivative, e.Locality, e.Age
-	c.Distance, c.Tilt = e.Distance*v.largest, e.Tilt/v.largest/v.largest
+	c.Error, c.Derivative, c.Locality, c.Age = e.Error*l.value, e.Derivative*l.value, e.Locality*l.value, e.Age
+	c.Distance, c.Tilt = e.Distance*v.largest, e.Tilt*l.value/v.largest/v.largest
 	return &c.Element
 }
 
-// convertedMetric is U·D·U, for the stage's D and the diagonal U of its units.
+// convertedMetric is the stage's D in the user's units.
 type convertedMetric struct {
-	inner   *metric.Operator
-	units   units
+	inner *metric.Operator
+	scaling
 	scratch []float64
 }
 
@@ -111,6 +115,6 @@ func (*convertedMetric) Reset([]float64)     {}
 func (*convertedMetric) Update(*metric.Step) {}
 
 func (m *convertedMetric) Apply(dst, v []float64) {
-	m.inner.Apply(dst, m.units.times(m.scratch, v))
-	m.units.times(dst, dst)
+	m.inner.Apply(dst, m.slopes.Times(m.scratch, v))
+	m.units.Times(dst, dst)
 }

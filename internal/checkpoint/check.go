@@ -38,6 +38,7 @@ func (l *Log) Check(ctx context.Context) (start []float64, err error) {
 	case l.file.Dropped() == 0:
 		start = l.config.Start
 	}
+	l.Rewind(false)
 	difference, err := l.repeat(ctx, witness)
 	if difference != "" {
 		return nil, l.blame(Refusal(difference))

@@ -23,10 +23,11 @@ var ErrNonFinite = errors.New("solvers: non-finite point, value or subgradient")
 
 // These end a run with a status.
 var (
-	ErrStop      = errors.New("solvers: asked to stop")
-	ErrBudget    = errors.New("solvers: the run has ended: evaluation-limit")
-	ErrTarget    = errors.New("solvers: the run has ended: target-reached")
-	ErrUnbounded = errors.New("solvers: the run has ended: unbounded")
+	ErrStop          = errors.New("solvers: asked to stop")
+	ErrBudget        = errors.New("solvers: the run has ended: evaluation-limit")
+	ErrTarget        = errors.New("solvers: the run has ended: target-reached")
+	ErrContradiction = errors.New("solvers: the run has ended: the subgradients contradict the values")
+	ErrUnbounded     = errors.New("solvers: the run has ended: unbounded")
 )
 
 // UnlessNonFinite returns err if it ends the run, and else nil.

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"fmt"
+	"slices"
 	"sync/atomic"
 	"unsafe"
 )
@@ -65,3 +66,6 @@ func zeroed(buffer []float64, n int) []float64 {
 
 func ceilDiv(n, d int) int { return (n + d - 1) / d }
 func roundUp(n, d int) int { return ceilDiv(n, d) * d }
+
+// Sized returns n entries, in v's memory if they fit. Their values are left over.
+func Sized[T any](v []T, n int) []T { return slices.Grow(v[:0], n)[:n] }

@@ -1,4 +1,4 @@
-package solvers
+package certify
 
 import (
 	"math"
@@ -7,64 +7,48 @@ import (
 
 	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/stage"
 )
 
 // curvatureSteps is the number of conjugate directions in which lookAround seeks a fall.
 const curvatureSteps = 7
 
-// claim ends the run as converged at the best point, which is stationary, unless a
-// look around finds a lower one or the oracle contradicts itself.
-func (s *survey) claim() error {
-	if lower, err := s.lookAround(); lower || err != nil {
-		if lower {
-			s.best, s.near, s.level = s.near, s.best, s.near.F
-		}
-		return err
-	}
-	wrong, err := s.gate.in.Contradicted()
-	if err != nil {
-		return err
-	} else if wrong {
-		return halt{Stalled}
-	}
-	return halt{Converged}
-}
-
 // lookAround tests the variables that no subgradient has ever moved, which may sit on a
-// maximum or a saddle. It reports whether it has left a lower point in s.near. It takes
+// maximum or a saddle. It reports whether it has left a lower point in s.Near. It takes
 // 17 evaluations at most, once in a run.
-func (s *survey) lookAround() (lower bool, err error) {
-	d := s.idleDirection()
-	if s.lookedAround || floats.Norm(d, 1) == 0 {
+func lookAround(s *stage.Shared) (lower bool, err error) {
+	d := idleDirection(s)
+	if s.LookedAround || floats.Norm(d, 1) == 0 {
 		return false, nil
 	}
-	s.lookedAround = true
+	s.LookedAround = true
 	visible := 0.0 // the least distance at which f is seen to rise
 	for _, t := range []float64{1, -1, 1e-3, -1e-3, 1e-6, -1e-6, 1e3, -1e3, 1e-9, -1e-9} {
-		if lower, err = s.lookAt(t, d); lower || err != nil {
+		if lower, err = lookAt(s, t, d); lower || err != nil {
 			return lower, err
 		}
-		if t > 0 && s.near.F > s.best.F+1e3*s.resolution() && (visible == 0 || t < visible && t > 1e-6) {
+		if t > 0 && s.Near.F > s.Best.F+1e3*resolution(s) && (visible == 0 || t < visible && t > 1e-6) {
 			visible = t
 		}
 	}
 	if visible == 0 {
 		return false, nil
 	}
-	return s.seekNegativeCurvature(visible, d)
+	return seekNegativeCurvature(s, visible, d)
 }
 
 // idleDirection returns a random step, of each variable's own size, in those that are
 // still at their start with a zero subgradient.
-func (s *survey) idleDirection() []float64 {
-	random, d := s.gate.in.Random(), make([]float64, len(s.origin))
-	for i, x := range s.best.X {
-		if x == s.origin[i] && s.best.Subgradient[i] == 0 {
+func idleDirection(s *stage.Shared) []float64 {
+	random, d := s.Gate.Random(), make([]float64, len(s.Origin))
+	for i, x := range s.Best.X {
+		if x == s.Origin[i] && s.Best.Subgradient[i] == 0 {
 			d[i] = math.Copysign(max(math.Abs(x), 1)*(1+random.Float64())/2, random.Float64()-0.5)
 		}
 	}
-	if s.gate.in.Box() != nil {
-		for _, i := range s.gate.in.Box().Fixed {
+	if s.Gate.Box() != nil {
+		for _, i := range s.Gate.Box().Fixed {
 			d[i] = 0
 		}
 	}
@@ -72,22 +56,22 @@ func (s *survey) idleDirection() []float64 {
 }
 
 // resolution is the least difference of two values that is not rounding or noise.
-func (s *survey) resolution() float64 { return ieee.Trusted*math.Abs(s.best.F) + 2*s.noise }
+func resolution(s *stage.Shared) float64 { return ieee.Trusted*math.Abs(s.Best.F) + 2*s.Noise }
 
 // lookAt evaluates at x + t·d, and reports whether f is lower there.
-func (s *survey) lookAt(t float64, d []float64) (bool, error) {
-	s.near.X = floats.AddScaledTo(sized(s.near.X, len(d)), s.best.X, t, d)
-	s.gate.in.Box().Clip(s.near.X)
-	if err := s.near.Evaluate(s.gate); err != nil {
-		s.near.F = math.NaN()
+func lookAt(s *stage.Shared, t float64, d []float64) (bool, error) {
+	s.Near.X = floats.AddScaledTo(kernel.Sized(s.Near.X, len(d)), s.Best.X, t, d)
+	s.Gate.Box().Clip(s.Near.X)
+	if err := s.Near.Evaluate(s.Gate); err != nil {
+		s.Near.F = math.NaN()
 		return false, gate.UnlessNonFinite(err)
 	}
-	return s.near.F < s.best.F-s.resolution(), nil
+	return s.Near.F < s.Best.F-resolution(s), nil
 }
 
 // seekNegativeCurvature takes conjugate directions within the variables of d. With g = 0
 // at x, the subgradient at x + t·p is t times the Hessian's product with p.
-func (s *survey) seekNegativeCurvature(distance float64, d []float64) (lower bool, err error) {
+func seekNegativeCurvature(s *stage.Shared, distance float64, d []float64) (lower bool, err error) {
 	n := len(d)
 	r, p, step := make([]float64, n), make([]float64, n), make([]float64, n)
 	for i, v := range d {
@@ -97,10 +81,10 @@ func (s *survey) seekNegativeCurvature(distance float64, d []float64) (lower boo
 	}
 	for range curvatureSteps {
 		t := distance / floats.Norm(p, math.Inf(1))
-		if lower, err = s.lookAt(t, floats.MulTo(step, p, d)); lower || err != nil || math.IsNaN(s.near.F) {
+		if lower, err = lookAt(s, t, floats.MulTo(step, p, d)); lower || err != nil || math.IsNaN(s.Near.F) {
 			return lower, err
 		}
-		product := floats.MulTo(step, s.near.Subgradient, d)
+		product := floats.MulTo(step, s.Near.Subgradient, d)
 		before, curvature := floats.Dot(r, r), floats.Dot(p, product)
 		floats.AddScaled(r, -before/curvature, product)
 		after := floats.Dot(r, r)

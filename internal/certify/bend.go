@@ -1,4 +1,4 @@
-package solvers
+package certify
 
 import (
 	"gonum.org/v1/gonum/floats"
@@ -22,7 +22,7 @@ func (c *certifier) turning() (sum float64) {
 // bend looks to both sides, well beyond the cuts, for a linearization error below
 // −blur. It returns the slope there over the negative curvature, or 0 if it finds none.
 func (c *certifier) bend(blur float64) (radius float64, err error) {
-	slope := floats.Norm(c.units.times(c.scaled, c.slopes), 2)
+	slope := floats.Norm(c.units.Times(c.scaled, c.slopes), 2)
 	near := c.turning() / slope
 	c.drawDirection()
 	for _, c.length = range []float64{30 * near, 30 * near, 3000 * near, 3000 * near} {

@@ -1,28 +1,16 @@
-package solvers
+package firstorder
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
-	"github.com/bundlekit/bundlekit/internal/param"
+	"github.com/bundlekit/bundlekit/internal/probe"
+	"github.com/bundlekit/bundlekit/internal/stage"
 )
-
-// Cooling takes K steps with no descent test, long at first and ever shorter, each
-// variable in a unit that it learns. It suits thousands of kinks, which every step
-// crosses, and sampled subgradients. With m and v moving averages of g and g², as in
-// [Adam], and t = k/K, step k is
-//
-//	x_i ← x_i − (10/√K)·10^(−3t²)·(1 − t)·(r_i + 0.2·R/G_i)·m_i/√v_i,
-//
-// where r_i is the largest |x_i − x0_i| so far, G_i the largest |g_i|, and R the largest
-// mean of r_i·G_i. Taking the distance travelled as the step is from Ivgi, Hinder and
-// Carmon (2023). It needs no step size, and never reports [Converged]. Under declared
-// noise it returns its last point.
-type Cooling struct {
-	Steps int // K; default the whole budget
-}
 
 const (
 	coolingHeat   = 10   // the first step, in r/√K
@@ -30,23 +18,36 @@ const (
 	coolingFloor  = 0.2  // the share of R by which even a variable at rest moves
 	coolingSeed   = 1e-3 // the first n·R, as a share of the variation
 	seedSteps     = 100  // over K², the same where K steps are too few to grow from that
+	reheating     = 0.2  // the share of its reach that the next cooling of a run keeps
 	meanMemory    = 4    // m spans √K/meanMemory steps,
 	squaresMemory = 2    // and v √K/squaresMemory
 )
 
-// Run implements [Method].
-func (m Cooling) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
-	fields := param.Of("solvers.Cooling")
-	if fields.Int("Steps", m.Steps, 1, 1, math.MaxInt); fields.Err() != nil {
-		return Result{}, fields.Err()
+// CoolAlone measures the problem at the current point, and takes the steps from
+// there, or with none given as many as the budget allows.
+func CoolAlone(s *stage.Shared, steps int) error {
+	_, scale, err := probe.MeasureUnits(s.Gate, &s.Current, s.ValueNoise)
+	if err != nil {
+		return err
 	}
-	return walkAlone(gate, x0, settings, func(p *Point) (stepper, float64, error) {
-		_, scale, err := ProbeUnits(gate, p, settings.ValueNoise)
-		if m.Steps == 0 {
-			m.Steps = max(gate.in.Left(), 1)
-		}
-		return newCooling(m.Steps, slices.Clone(p.X), scale.Variation, nil), scale.Variation + 2*settings.ValueNoise, err
-	})
+	return iterate(s, "", newCooling(cmp.Or(steps, max(s.Gate.Left(), 1)), slices.Clone(s.Current.X), scale.Variation, nil), scale.Variation+2*s.ValueNoise)
+}
+
+// Cool takes the steps from the best point, with shorter ones at each call.
+func Cool(s *stage.Shared, event string, steps int) error {
+	before, share := s.Level, math.Pow(reheating, float64(s.Coolings))
+	from := make([]float64, len(s.Origin))
+	for i, x := range s.Best.X {
+		from[i] = x + share*(s.Origin[i]-x)
+	}
+	s.Current.Set(s.Best)
+	c := newCooling(cmp.Or(steps, max(s.Gate.Left(), 1)), from, share*s.Scale.Variation, s.FirstSlopes)
+	err := iterate(s, event, c, s.TolerableRise())
+	err = s.Review(stage.MeasuresAt(&s.Current), err)
+	if s.Coolings++; s.GainedOn(before) {
+		s.CoolingUnits = c.units(s.Units)
+	}
+	return err
 }
 
 type coolingState struct {
@@ -68,7 +69,7 @@ func newCooling(steps int, origin []float64, variation float64, slopes []float64
 	return s
 }
 
-func (s *coolingState) step(d []float64, p *Point) (mean []float64, newest float64) {
+func (s *coolingState) step(d []float64, p *gate.Point) (mean []float64, newest float64) {
 	if s.count == s.steps {
 		return nil, 0
 	}
@@ -96,19 +97,19 @@ func (s *coolingState) floorSquares() {
 }
 
 // units returns √(r_i·G_i/R + 0.1)/G_i, scaled to agree with the old units at the median.
-func (s *coolingState) units(old units) units {
+func (s *coolingState) units(old probe.Units) probe.Units {
 	const atRest = 0.1
-	u, ratios := make(units, len(s.reach)), make([]float64, len(s.reach))
+	u, ratios := make(probe.Units, len(s.reach)), make([]float64, len(s.reach))
 	for i, top := range s.largest {
 		if top > ieee.Negligible {
 			u[i] = math.Sqrt(s.reach[i]*top/s.share+atRest) / top
-			ratios[i] = u[i] / old.of(i)
+			ratios[i] = u[i] / old.Of(i)
 		}
 	}
-	typical := medianPositive(ratios)
+	typical := probe.MedianPositive(ratios)
 	for i, ratio := range ratios {
-		if u[i] = old.of(i); ratio > 0 {
-			u[i] *= min(max(ratio/typical, 1/widestUnit), widestUnit)
+		if u[i] = old.Of(i); ratio > 0 {
+			u[i] *= min(max(ratio/typical, 1/probe.WidestUnit), probe.WidestUnit)
 		}
 	}
 	return u

@@ -1,4 +1,4 @@
-package solvers
+package certify
 
 import (
 	"errors"
@@ -7,32 +7,33 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
 // linearization returns the trial's linearization error at the centre.
 func (c *certifier) linearization() float64 {
-	return c.at.F - c.trial.F + kernel.Dot(floats.SubTo(c.scaled, c.trial.X, c.at.X), c.trial.Subgradient)
+	return c.Centre.F - c.Trial.F + kernel.Dot(floats.SubTo(c.scaled, c.Trial.X, c.Centre.X), c.Trial.Subgradient)
 }
 
 // look evaluates at the current length along the direction, and returns the
 // linearization error as a share of the gap.
 func (c *certifier) look() (float64, error) {
 	const outside = 1e4 // the share for a point where f is not finite
-	c.Trial.T = c.length / floats.Norm(c.units.over(c.scaled, c.Direction), 2)
-	floats.AddScaledTo(c.trial.X, c.at.X, c.Trial.T, c.Direction)
-	if c.gate.in.Box().Clip(c.trial.X); slices.Equal(c.trial.X, c.at.X) {
-		c.trial.Set(c.at)
+	c.T = c.length / floats.Norm(c.units.Over(c.scaled, c.Direction), 2)
+	floats.AddScaledTo(c.Trial.X, c.Centre.X, c.T, c.Direction)
+	if c.gate.Box().Clip(c.Trial.X); slices.Equal(c.Trial.X, c.Centre.X) {
+		c.Trial.Set(c.Centre)
 		c.primals.trial = c.primals.centre
-	} else if err := c.trial.Evaluate(c.gate); errors.Is(err, ErrNonFinite) {
-		c.trial.F = math.Inf(1)
+	} else if err := c.Trial.Evaluate(c.gate); errors.Is(err, gate.ErrNonFinite) {
+		c.Trial.F = math.Inf(1)
 		return outside, nil
 	} else if err != nil {
 		return 0, err
 	} else {
-		c.primals.trial = c.gate.in.Primal().Latest()
+		c.primals.trial = c.gate.Primal().Latest()
 	}
-	c.lower = c.trial.F < c.at.F-c.gap
+	c.lower = c.Trial.F < c.Centre.F-c.gap
 	c.addNormal()
 	return math.Abs(c.linearization()) / c.gap, nil
 }
@@ -40,15 +41,15 @@ func (c *certifier) look() (float64, error) {
 // addNormal adds a normal vector of the box to the trial's subgradient, so that it
 // rises in every variable that a bound has stopped.
 func (c *certifier) addNormal() {
-	b := c.gate.in.Box()
+	b := c.gate.Box()
 	if b == nil {
 		return
 	}
 	for i, d := range c.Direction {
-		switch g := &c.trial.Subgradient[i]; {
-		case d < 0 && c.trial.X[i] == b.Lower[i]:
+		switch g := &c.Trial.Subgradient[i]; {
+		case d < 0 && c.Trial.X[i] == b.Lower[i]:
 			*g = min(*g, -c.slopes[i])
-		case d > 0 && c.trial.X[i] == b.Upper[i]:
+		case d > 0 && c.Trial.X[i] == b.Upper[i]:
 			*g = max(*g, c.slopes[i])
 		}
 	}
@@ -62,10 +63,10 @@ func (c *certifier) shorten(share float64) {
 
 // drawDirection takes a random direction in the variables that are not held, if there are any.
 func (c *certifier) drawDirection() bool {
-	random := c.gate.in.Random()
+	random := c.gate.Random()
 	for i := range c.Direction {
 		if c.Direction[i] = 0; c.held == nil || !c.held[i] {
-			c.Direction[i] = math.Copysign(c.units.of(i), random.Float64()-0.5) * (1 + random.Float64())
+			c.Direction[i] = math.Copysign(c.units.Of(i), random.Float64()-0.5) * (1 + random.Float64())
 		}
 	}
 	return floats.Norm(c.Direction, 1) > 0
@@ -83,7 +84,7 @@ func (c *certifier) probe() error {
 			return err
 		}
 		if share <= 1 {
-			c.note(c.trial.Subgradient)
+			c.note(c.Trial.Subgradient)
 			break
 		}
 		c.shorten(share)
@@ -104,7 +105,7 @@ func (c *certifier) search(slope float64) (found bool, err error) {
 		case !(share <= 1):
 			long = c.length
 			c.shorten(share)
-		case kernel.Dot(c.Direction, c.trial.Subgradient) < slope/2:
+		case kernel.Dot(c.Direction, c.Trial.Subgradient) < slope/2:
 			short = c.length
 			c.length, growth = c.length*growth, growth*2
 		default:
@@ -122,8 +123,8 @@ func (c *certifier) search(slope float64) (found bool, err error) {
 
 // extrapolate follows a direction of descent for as long as f falls.
 func (c *certifier) extrapolate() error {
-	for growth, f := 4.0, math.Inf(1); c.trial.F < f; growth *= 2 {
-		f, c.length = c.trial.F, c.length*growth
+	for growth, f := 4.0, math.Inf(1); c.Trial.F < f; growth *= 2 {
+		f, c.length = c.Trial.F, c.length*growth
 		if _, err := c.look(); err != nil {
 			return err
 		}

@@ -1,10 +1,13 @@
-package solvers
+package probe
 
 import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bundlekit/bundlekit/internal/feasible"
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
@@ -14,16 +17,45 @@ const (
 	// A slope that is steeper by slopeJump further along the ray replaces the first.
 	slopeJump   = 3
 	unitsRounds = 4
-	widestUnit  = 1e50
+	// WidestUnit bounds a unit, and its inverse.
+	WidestUnit = 1e50
 )
 
-// ProbeUnits is [ProbeScale] with a unit for each variable, for [Stage.Units]. The
-// unit is the inverse of the variable's steepest slope, at p or where f levels off,
-// and the scale is measured in those units. They are nil if the slopes are even enough.
-// It takes at most a fifth of the budget.
-func ProbeUnits(gate *Gate, p *Point, valueNoise float64) ([]float64, Scale, error) {
-	r, slopes, guess := newRay(gate, p, valueNoise), magnitudes(p.Subgradient), 1.0
-	dropIdle(slopes, gate.in.Box(), p.F)
+// Units is the change of variables x = units∘z. Nil means z = x.
+type Units []float64
+
+// Of returns the unit of variable i.
+func (u Units) Of(i int) float64 {
+	if u == nil {
+		return 1
+	}
+	return u[i]
+}
+
+// Times sets dst = units∘v: a point or step to the user's units, or a subgradient
+// to the stage's.
+func (u Units) Times(dst, v []float64) []float64 {
+	if u == nil {
+		copy(dst, v)
+		return dst
+	}
+	return floats.MulTo(dst, v, u)
+}
+
+// Over sets dst = v/units, which undoes Times.
+func (u Units) Over(dst, v []float64) []float64 {
+	if u == nil {
+		copy(dst, v)
+		return dst
+	}
+	return floats.DivTo(dst, v, u)
+}
+
+// MeasureUnits is [MeasureScale] with a unit for each variable: the inverse of its
+// steepest slope, at p or where f levels off. They are nil if the slopes are even enough.
+func MeasureUnits(g *gate.Gate, p *gate.Point, noise float64) (Units, Scale, error) {
+	r, slopes, guess := newRay(g, p, noise), Magnitudes(p.Subgradient), 1.0
+	dropIdle(slopes, g.Box(), p.F)
 	for round := 1; unevenness(slopes) > evenSpread; round++ {
 		u := unitsFor(slopes)
 		r.beyond = nil
@@ -52,8 +84,8 @@ func unevenness(slopes []float64) float64 {
 	return sorted[len(sorted)-1-len(sorted)/20] / sorted[len(sorted)/5]
 }
 
-// medianPositive returns the median of the positive entries, or 1.
-func medianPositive(v []float64) float64 {
+// MedianPositive returns the median of the positive entries, or 1.
+func MedianPositive(v []float64) float64 {
 	sorted := positiveSample(v)
 	if len(sorted) == 0 {
 		return 1
@@ -81,12 +113,12 @@ func positiveSample(v []float64) (sorted []float64) {
 	return sorted
 }
 
-func unitsFor(slopes []float64) units {
-	typical := medianPositive(slopes)
-	u := make(units, len(slopes))
+func unitsFor(slopes []float64) Units {
+	typical := MedianPositive(slopes)
+	u := make(Units, len(slopes))
 	for i, size := range slopes {
 		if u[i] = 1; size > 0 {
-			u[i] = min(max(typical/size, 1/widestUnit), widestUnit)
+			u[i] = min(max(typical/size, 1/WidestUnit), WidestUnit)
 		}
 	}
 	return u
@@ -100,4 +132,13 @@ func dropIdle(slopes []float64, b *feasible.Box, f float64) {
 			slopes[i] = 0
 		}
 	}
+}
+
+// Magnitudes returns the absolute values.
+func Magnitudes(v []float64) []float64 {
+	m := make([]float64, len(v))
+	for i, x := range v {
+		m[i] = math.Abs(x)
+	}
+	return m
 }

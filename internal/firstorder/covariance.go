@@ -1,4 +1,4 @@
-package solvers
+package firstorder
 
 import (
 	"math"
@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/probe"
 )
 
 const (
@@ -26,7 +27,7 @@ const (
 // copy, so that a step does not depend on its own subgradient twice, which would bias it.
 type covariance struct {
 	count, fresh int // subgradients added in all, and at the latest copy
-	units        units
+	units        probe.Units
 	diagonal     []float64
 	inverse      []float64        // of the copy's diagonal; 0 where that is 0
 	full         blas64.Symmetric // empty if only the diagonal is kept
@@ -37,7 +38,7 @@ type covariance struct {
 	pass         kernel.Pass
 }
 
-func newCovariance(n int, u units, full bool) *covariance {
+func newCovariance(n int, u probe.Units, full bool) *covariance {
 	c := &covariance{units: u, diagonal: make([]float64, n), inverse: make([]float64, n)}
 	if full && n <= maxCovariance {
 		c.full = blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: make([]float64, n*n)}
@@ -83,12 +84,12 @@ func (c *covariance) measure(dst, g []float64) {
 func (c *covariance) renew() {
 	c.fresh, c.copied = c.count, c.seen
 	for i, v := range c.diagonal {
-		c.inverse[i] = v * c.units.of(i) * c.units.of(i)
+		c.inverse[i] = v * c.units.Of(i) * c.units.Of(i)
 	}
-	prior := priorShare * medianPositive(c.inverse) / float64(max(c.count, 1))
+	prior := priorShare * probe.MedianPositive(c.inverse) / float64(max(c.count, 1))
 	for i, v := range c.diagonal {
 		if c.inverse[i] = 0; v > 0 {
-			c.inverse[i] = 1 / (v + prior/(c.units.of(i)*c.units.of(i)))
+			c.inverse[i] = 1 / (v + prior/(c.units.Of(i)*c.units.Of(i)))
 		}
 	}
 	n := c.full.N

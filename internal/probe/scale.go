@@ -1,4 +1,5 @@
-package solvers
+// Package probe measures a problem in its own units, by searches along one ray.
+package probe
 
 import (
 	"errors"
@@ -6,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
@@ -15,39 +17,36 @@ type Scale struct {
 	Variation float64 // how much f changes over that distance
 }
 
-// inverseCurvature is the multiple of I for which D turns a typical subgradient
+// InverseCurvature is the multiple of I for which D turns a typical subgradient
 // into a typical step.
-func (s Scale) inverseCurvature() float64 { return s.Length / s.Variation * s.Length }
+func (s Scale) InverseCurvature() float64 { return s.Length / s.Variation * s.Length }
 
-// usable reports whether parameters can be derived from s without overflow.
-func (s Scale) usable() bool {
+// Usable reports whether parameters can be derived from s without overflow.
+func (s Scale) Usable() bool {
 	const limit = 1e250
-	c := s.inverseCurvature()
+	c := s.InverseCurvature()
 	return s.Variation > 1/limit && c > 1/limit && c < limit
 }
 
-// ProbeScale measures a problem by a geometric search from the evaluated point p
-// along its negative subgradient, for the distance at which f levels off. That
-// takes about ten evaluations, at most a fifth of the budget, and uses only
-// differences of x and of f. It leans on slopes, so noise in the values,
-// bounded by valueNoise, hardly affects it.
-func ProbeScale(gate *Gate, p *Point, valueNoise float64) (Scale, error) {
-	return newRay(gate, p, valueNoise).measure(nil, 1)
+// MeasureScale searches from p along its negative subgradient for the distance at
+// which f levels off. noise bounds the error in f.
+func MeasureScale(g *gate.Gate, p *gate.Point, noise float64) (Scale, error) {
+	return newRay(g, p, noise).measure(nil, 1)
 }
 
-func newRay(gate *Gate, p *Point, valueNoise float64) *ray {
-	return &ray{gate: gate, from: p, looks: gate.in.Config().Budget / 5, slack: 2*valueNoise + ieee.Rounding(p.F)}
+func newRay(g *gate.Gate, p *gate.Point, valueNoise float64) *ray {
+	return &ray{gate: g, from: p, looks: g.Config().Budget / 5, slack: 2*valueNoise + ieee.Rounding(p.F)}
 }
 
 // measure returns the scale in the given units, and begins its search at a guess of the length.
-func (r *ray) measure(u units, guess float64) (Scale, error) {
+func (r *ray) measure(u Units, guess float64) (Scale, error) {
 	n := len(r.from.X)
-	r.direction = u.times(make([]float64, n), r.from.Subgradient)
+	r.direction = u.Times(make([]float64, n), r.from.Subgradient)
 	r.norm, r.guess = floats.Norm(r.direction, 2), guess
-	r.size = floats.Norm(u.over(make([]float64, n), r.from.X), 2)
-	floats.Scale(-1/r.norm, u.times(r.direction, r.direction))
+	r.size = floats.Norm(u.Over(make([]float64, n), r.from.X), 2)
+	floats.Scale(-1/r.norm, u.Times(r.direction, r.direction))
 	length, err := r.levelling()
-	if scale := (Scale{Length: length, Variation: length * r.norm}); scale.usable() {
+	if scale := (Scale{Length: length, Variation: length * r.norm}); scale.Usable() {
 		return scale, err
 	}
 	return Scale{Length: 1, Variation: 1}, err
@@ -55,11 +54,11 @@ func (r *ray) measure(u units, guess float64) (Scale, error) {
 
 // ray is f along the negative subgradient, by distance.
 type ray struct {
-	gate        *Gate
-	from        *Point
+	gate        *gate.Gate
+	from        *gate.Point
 	norm, slack float64
 	looks       int // evaluations left
-	at          Point
+	at          gate.Point
 	direction   []float64
 	guess, size float64 // of the length, and ‖x‖
 
@@ -79,7 +78,7 @@ const (
 func (r *ray) look(distance float64) (shape, error) {
 	r.at.X = append(r.at.X[:0], r.from.X...)
 	floats.AddScaled(r.at.X, distance, r.direction)
-	if err := r.at.Evaluate(r.gate); errors.Is(err, ErrNonFinite) {
+	if err := r.at.Evaluate(r.gate); errors.Is(err, gate.ErrNonFinite) {
 		return levelled, nil
 	} else if err != nil {
 		return levelled, err

@@ -1,10 +1,11 @@
-package solvers
+package certify
 
 import (
 	"math"
 	"slices"
 
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/probe"
 )
 
 // note takes a local subgradient into G, and reports whether the weights no longer fit.
@@ -31,14 +32,14 @@ func (c *certifier) weight(i int) float64 {
 // fitted returns the unit of variable i, brought within the leeway of its slopes.
 func (c *certifier) fitted(i int) float64 {
 	if size := c.slopes[i]; size > 0 {
-		return min(max(c.units.of(i), c.typical/(unitLeeway*size)), unitLeeway*c.typical/size)
+		return min(max(c.units.Of(i), c.typical/(unitLeeway*size)), unitLeeway*c.typical/size)
 	}
-	return c.units.of(i)
+	return c.units.Of(i)
 }
 
 // reweigh fits the weights to G, and builds the hull anew.
 func (c *certifier) reweigh() {
-	c.typical = medianPositive(c.units.times(c.scaled, c.slopes))
+	c.typical = probe.MedianPositive(c.units.Times(c.scaled, c.slopes))
 	for i := range c.weights {
 		c.weights[i] = c.weight(i)
 	}
@@ -51,14 +52,14 @@ func (c *certifier) reweigh() {
 }
 
 // learnedUnits returns the units as fitted to G, or nil if they are unchanged.
-func (c *certifier) learnedUnits() units {
+func (c *certifier) learnedUnits() probe.Units {
 	if c.typical == 0 {
 		return nil
 	}
-	u, changed := make(units, len(c.slopes)), false
+	u, changed := make(probe.Units, len(c.slopes)), false
 	for i := range u {
-		u[i] = min(max(c.fitted(i), 1/(widestUnit*widestUnit)), widestUnit*widestUnit)
-		changed = changed || u[i] != c.units.of(i)
+		u[i] = min(max(c.fitted(i), 1/(probe.WidestUnit*probe.WidestUnit)), probe.WidestUnit*probe.WidestUnit)
+		changed = changed || u[i] != c.units.Of(i)
 	}
 	if !changed {
 		return nil
@@ -68,9 +69,9 @@ func (c *certifier) learnedUnits() units {
 
 // hold leaves out the variables that a bound stops, which need no cuts of their own.
 func (c *certifier) hold() {
-	if c.gate.in.Box() != nil {
+	if c.gate.Box() != nil {
 		c.held = make([]bool, len(c.slopes))
-		for i, g := range c.at.Subgradient {
+		for i, g := range c.Centre.Subgradient {
 			c.held[i] = c.stops(i, g)
 		}
 	}
@@ -78,14 +79,14 @@ func (c *certifier) hold() {
 
 // stops reports whether variable i is on a bound that stops it from following a slope.
 func (c *certifier) stops(i int, slope float64) bool {
-	x, b := c.at.X[i], c.gate.in.Box()
+	x, b := c.Centre.X[i], c.gate.Box()
 	return x == b.Lower[i] && slope >= 0 || x == b.Upper[i] && slope <= 0
 }
 
 // release frees the held variables in which the aggregate points inwards, and reports whether there were any.
 func (c *certifier) release() (freed bool) {
 	for i, held := range c.held {
-		if held && !c.stops(i, c.aggregate.Subgradient[i]) {
+		if held && !c.stops(i, c.Aggregate[i]) {
 			c.held[i], freed = false, true
 		}
 	}

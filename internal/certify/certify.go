@@ -1,0 +1,225 @@
+// Package certify proves that a point is stationary, or finds a lower one.
+package certify
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/hull"
+	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/primal"
+	"github.com/bundlekit/bundlekit/internal/probe"
+	"github.com/bundlekit/bundlekit/internal/stage"
+	"github.com/bundlekit/bundlekit/steprule"
+)
+
+const (
+	cancellation = 1e-12
+	hullWork     = 400_000 // numbers in the bundle, which bounds the work of a step
+	leastCuts    = 8
+	// Weights follow the units, but keep each variable's slopes within unitLeeway of the typical.
+	unitLeeway = 30
+)
+
+// proof is the outcome of a search for a certificate.
+type proof struct {
+	holds bool
+	bend  float64     // if so, the radius of a curved kink that puts it in doubt, or 0
+	units probe.Units // if not, better units that the subgradients have shown, or nil
+}
+
+// prove seeks a certificate at the best point.
+func prove(s *stage.Shared, reason string, maxBytes float64) (p proof, err error) {
+	if s.Gate.Primal().Lost(s.Best.X) {
+		if err := s.Best.Evaluate(s.Gate); err != nil {
+			return p, err
+		}
+	}
+	n, own := len(s.Origin), s.Gate.Primal().At(s.Best.X)
+	c := &certifier{
+		gap: s.Gap(), units: s.Units, hull: hull.New[*cut](n),
+		capacity: max(min(n+2, hullWork/n, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
+		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
+	}
+	harmless := math.Sqrt(c.gap * min(s.Scale.Variation, 1)) // as a hidden fall along a curved kink
+	c.reach = min(s.Scale.Length/1000, harmless/4/floats.Norm(s.Units.Times(c.scaled, s.Best.Subgradient), 2))
+	c.Step, c.gate, c.reporter, c.length = stage.NewStep(s.Best, c.apply), s.Gate, s.Reporter, c.reach
+	c.reporter.Begin(reason, c.Step)
+	c.Aggregate = slices.Clone(s.Best.Subgradient)
+	c.primals.centre.Set(own)
+
+	if p.holds, err = c.run(); p.holds {
+		c.combinePrimals()
+		s.Gate.Primal().Claim(c.primals.aggregate)
+		s.Measures = c.Measures()
+		if c.turning() > harmless {
+			p.bend, err = c.bend(s.Spacing() + resolution(s))
+		}
+	}
+	if p.holds && !c.lower {
+		return p, err
+	}
+	if err == nil && c.lower {
+		err = c.extrapolate()
+	}
+	s.AdoptLowest()
+	return proof{units: c.learnedUnits()}, err
+}
+
+// certifier is the state of one search for a certificate.
+type certifier struct {
+	*stage.Step
+	gate     *gate.Gate
+	reporter stage.Reporter
+	gap      float64
+	units    probe.Units
+	capacity int
+
+	reach, length float64 // the longest usual step, and the next, in the units
+	lower         bool    // the latest trial is lower by more than the gap
+
+	slopes  []float64 // G
+	typical float64   // the median of G in the units
+	weights []float64 // of the variables in the norm; 0 for those held
+	held    []bool    // the variables on a bound whose slope points out; nil without bounds
+
+	hull          *hull.Hull[*cut]
+	spare         []*cut
+	short, scaled []float64 // the shortest weighted combination, and scratch
+
+	primals struct{ centre, trial, aggregate primal.Cut }
+	mixer   primal.Mixer
+}
+
+// cut is a subgradient of f plus the box's indicator.
+type cut struct {
+	subgradient     []float64
+	error, distance float64
+	sweep           float64 // Σ|g_i·s_i|, for the step s at which it was found
+	primal          primal.Cut
+}
+
+func (c *certifier) apply(dst, v []float64) {
+	floats.Mul(floats.MulTo(dst, v, c.weights), c.weights)
+}
+
+func (c *certifier) run() (proved bool, err error) {
+	c.hold()
+	c.note(c.Centre.Subgradient)
+	if err := c.probe(); err != nil || c.lower {
+		return false, err
+	}
+	c.reweigh()
+	c.admit(c.newCut(cut{subgradient: c.Centre.Subgradient, primal: c.primals.centre}))
+	patience := 30 + 3*c.capacity // evaluations in which the combination must shrink tenfold
+	for mark, since := math.Inf(1), 0; ; {
+		if c.hull.Shortest(c.short); c.nearlyCancels() {
+			if c.combine(); !c.release() {
+				return c.cancels(), nil
+			}
+			mark = math.Inf(1)
+			continue
+		}
+		norm := math.Sqrt(kernel.Dot(c.short, c.short))
+		if norm < mark/10 {
+			mark, since = norm, c.gate.Evaluations()
+		}
+		if c.gate.Evaluations()-since > patience {
+			return false, nil
+		}
+		if found, err := c.addCut(norm); !found || err != nil {
+			return false, err
+		}
+	}
+}
+
+// addCut takes one null step along the negative of the shortest combination.
+func (c *certifier) addCut(norm float64) (found bool, err error) {
+	floats.Scale(-1, floats.MulTo(c.Direction, c.short, c.weights))
+	if found, err = c.search(-norm * norm); !found || err != nil {
+		return false, err
+	}
+	full := c.hull.Len() >= c.capacity
+	if full || c.reporter.Watched() {
+		c.combine()
+	}
+	if err := c.reporter.Report(steprule.Null); err != nil {
+		return false, err
+	}
+	if full {
+		c.combinePrimals()
+		whole := cut{c.Aggregate, c.Error, c.Distance, c.turning(), c.primals.aggregate}
+		cuts, _ := c.hull.Members()
+		c.spare = append(c.spare, cuts...)
+		c.hull.Clear()
+		c.admit(c.newCut(whole))
+	}
+	if c.note(c.Trial.Subgradient) {
+		c.reweigh()
+	}
+	c.admit(c.newCut(cut{c.Trial.Subgradient, c.linearization(), floats.Distance(c.Trial.X, c.Centre.X, 2), c.Trial.Change(c.Centre), c.primals.trial}))
+	return true, nil
+}
+
+// nearlyCancels tests the hull's own combination, with a margin for its rounding.
+func (c *certifier) nearlyCancels() bool {
+	for i, v := range c.short {
+		if c.slopes[i] > 0 && !(math.Abs(v) <= cancellation/4*c.slopes[i]*c.weights[i]) {
+			return false
+		}
+	}
+	return true
+}
+
+// cancels is the test of the certificate, on the aggregate plus its normal vector.
+func (c *certifier) cancels() bool {
+	for i, v := range c.Aggregate {
+		if c.held != nil && c.held[i] {
+			c.Aggregate[i] = 0
+		} else if !(math.Abs(v) <= max(cancellation*c.slopes[i], ieee.Negligible)) {
+			return false
+		}
+	}
+	return true
+}
+
+// combine forms the aggregate from the subgradients themselves.
+func (c *certifier) combine() {
+	clear(c.Aggregate)
+	c.Error, c.Distance = 0, 0
+	cuts, weights := c.hull.Members()
+	for j, e := range cuts {
+		kernel.Axpy(c.Aggregate, weights[j], e.subgradient)
+		c.Error += weights[j] * e.error
+		c.Distance += weights[j] * e.distance
+	}
+}
+
+// combinePrimals forms the aggregate's primal solution, and offers it to the run.
+func (c *certifier) combinePrimals() {
+	cuts, weights := c.hull.Members()
+	for j, e := range cuts {
+		c.mixer.Add(weights[j], e.primal)
+	}
+	c.mixer.Into(&c.primals.aggregate)
+	c.gate.Primal().Offer(c.primals.aggregate)
+}
+
+// newCut returns a copy, in spare memory if there is any.
+func (c *certifier) newCut(like cut) *cut {
+	e := &cut{}
+	if last := len(c.spare) - 1; last >= 0 {
+		e, c.spare = c.spare[last], c.spare[:last]
+	}
+	like.subgradient, like.primal = append(e.subgradient[:0], like.subgradient...), append(e.primal[:0], like.primal...)
+	*e = like
+	return e
+}
+
+func (c *certifier) admit(e *cut) {
+	c.spare = append(c.spare, c.hull.Add(floats.MulTo(c.scaled, e.subgradient, c.weights), e)...)
+}

@@ -1,0 +1,47 @@
+package certify
+
+import (
+	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/stage"
+)
+
+// Options are the choices of one search for a proof.
+type Options struct {
+	Event     string
+	MaxBytes  float64
+	KeepUnits bool // rather than adopt those that a failed search has shown
+	// Descend runs a descent from the current point, to test a certificate on a curved
+	// kink. Without it such a certificate does not count.
+	Descend func() (stage.Measures, error)
+}
+
+// Run reports whether the best point is proved stationary. It may move that point lower.
+func Run(s *stage.Shared, o Options) (proved bool, err error) {
+	switch p, err := prove(s, o.Event, o.MaxBytes); {
+	case err != nil:
+		return false, err
+	case p.holds && p.bend == 0:
+		return Claim(s)
+	case p.holds && o.Descend != nil:
+		return (&confirmation{Shared: s, descend: o.Descend}).run(p.bend)
+	case p.units != nil && !o.KeepUnits && !s.FixedScale:
+		return false, s.AdoptUnits(p.units)
+	}
+	return false, nil
+}
+
+// Claim reports whether the best point, which is stationary, passes the last tests: a
+// look around finds no lower one, and the oracle does not contradict itself.
+func Claim(s *stage.Shared) (bool, error) {
+	if lower, err := lookAround(s); lower || err != nil {
+		if lower {
+			*s.Best, s.Near, s.Level = s.Near, *s.Best, s.Near.F
+		}
+		return false, err
+	}
+	wrong, err := s.Gate.Contradicted()
+	if wrong {
+		err = gate.ErrContradiction
+	}
+	return err == nil, err
+}

@@ -1,0 +1,81 @@
+package certify
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/stage"
+)
+
+const (
+	confirmations = 3
+	confirmShare  = 0.01 // of the kink's radius, and of the last distance
+	leastStride   = 0.01
+)
+
+// confirmation tests a certificate on a curved kink by descents from beside the best point.
+type confirmation struct {
+	*stage.Shared
+	descend func() (stage.Measures, error)
+	ended   []float64 // where the latest descent did
+}
+
+// run confirms the certificate if a descent comes back to the same level. One that stops
+// higher on the kink is followed by one from the opposite side, and then by one from nearer.
+func (c *confirmation) run(radius float64) (bool, error) {
+	proved, level, centre := c.Measures, c.Level, slices.Clone(c.Best.X)
+	for k, distance := 0, confirmShare*radius; k < confirmations; k, distance = k+1, distance*confirmShare {
+		end, err := c.descendAfter(c.EvaluateNear(&c.Current, c.Best, distance))
+		if err == nil && end > level+c.Gap() {
+			end, err = c.descendAfter(c.evaluateAlong(centre, c.ended, -1))
+		}
+		switch {
+		case err != nil:
+			return false, err
+		case c.GainedOn(level):
+			return false, c.followKink(centre)
+		case end <= level+c.Gap():
+			c.Measures = proved
+			return Claim(c.Shared)
+		}
+	}
+	return false, nil
+}
+
+// followKink goes on along a curved kink, by descents from beyond the best point. The
+// stride doubles after a gain and is quartered after none, down to a least share of the last.
+func (c *confirmation) followKink(from []float64) error {
+	for stride := 2.0; stride > leastStride; {
+		level, to := c.Level, slices.Clone(c.Best.X)
+		if _, err := c.descendAfter(c.evaluateAlong(from, to, 1+stride)); err != nil {
+			return err
+		}
+		if stride /= 4; c.GainedOn(level) {
+			from, stride = to, 2
+		}
+	}
+	return nil
+}
+
+// evaluateAlong makes from + t·(to − from) the current point.
+func (c *confirmation) evaluateAlong(from, to []float64, t float64) error {
+	x := c.Current.X
+	floats.AddScaledTo(x, from, t, floats.SubTo(x, to, from))
+	c.Gate.Box().Clip(x)
+	return c.Current.Evaluate(c.Gate)
+}
+
+// descendAfter descends from the current point, unless its evaluation failed with
+// err, and returns f at the end.
+func (c *confirmation) descendAfter(err error) (float64, error) {
+	if c.ended = append(c.ended[:0], c.Current.X...); err != nil {
+		return math.Inf(1), gate.UnlessNonFinite(err)
+	}
+	measures, err := c.descend()
+	end := c.Current.F
+	copy(c.ended, c.Current.X)
+	return end, c.Review(measures, err)
+}

@@ -1,0 +1,145 @@
+package stage
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/ieee"
+)
+
+const (
+	noiseSamples = 24 // evaluations in a mean under noise
+	// NoiseNudge is a share of the length that is too little to change an exact f.
+	NoiseNudge = 1e-13
+	// rangeShare times the range of the samples estimates the bound on the error.
+	rangeShare = 0.6
+	// Noise dominates where two subgradients at one point differ by this share of their length.
+	dominantShare = 0.3
+	// repeatBudget is the least budget that pays for a second evaluation of x0.
+	repeatBudget = 50
+)
+
+// Noisy reports whether the noise could fake a certificate.
+func (s *Shared) Noisy() bool {
+	return max(s.Noise, s.slopeNoise) > s.Gap() || s.SubgradientNoise > 0
+}
+
+// repeatStart evaluates the start again, so that noise is known even to a run
+// that ends within its first stage.
+func (s *Shared) repeatStart() error {
+	if s.IgnoreNoise || s.Noise > 0 || s.Gate.Left() < repeatBudget {
+		return nil
+	}
+	s.Near.Set(s.Best)
+	if err := s.Near.Evaluate(s.Gate); err != nil {
+		return gate.UnlessNonFinite(err)
+	}
+	if change := math.Abs(s.Near.F - s.Best.F); change > ieee.Trusted*math.Abs(s.Best.F) {
+		s.Noise = change
+	}
+	return nil
+}
+
+// sampleNoise returns f at the current point, and estimates the noise there. It evaluates
+// twice at a point so close by that an exact f cannot differ much, which also shows
+// noise that is a function of x. If f does differ, it averages over more such points.
+func (s *Shared) sampleNoise() (float64, error) {
+	centre, near, declared := &s.Current, &s.Near, s.ValueNoise > 0
+	if s.IgnoreNoise && !declared {
+		return centre.F, nil
+	}
+	if err := s.EvaluateNear(near, centre, NoiseNudge*s.Scale.Length); err != nil {
+		return centre.F, gate.UnlessNonFinite(err)
+	}
+	values, first := []float64{centre.F, near.F}, s.Units.Times(make([]float64, len(near.X)), near.Subgradient)
+	explained := 4*near.Change(centre) + ieee.Trusted*math.Abs(centre.F) + s.Gap()/100
+	if err := near.Evaluate(s.Gate); err != nil {
+		return centre.F, gate.UnlessNonFinite(err)
+	}
+	second := s.Units.Times(near.Subgradient, near.Subgradient)
+	difference := floats.Distance(first, second, 2)
+	s.slopeNoise = difference * s.Scale.Length
+	s.NoiseDominates = s.slopeNoise > s.Gap() && difference > dominantShare*floats.Norm(second, 2)
+
+	if values = append(values, near.F); !declared && !s.NoiseDominates && floats.Max(values)-floats.Min(values) <= explained {
+		s.Noise = 0
+		return centre.F, nil
+	}
+	for len(values) <= s.Samples() {
+		if err := s.EvaluateNear(near, centre, NoiseNudge*s.Scale.Length); err != nil {
+			return centre.F, gate.UnlessNonFinite(err)
+		}
+		values = append(values, near.F)
+	}
+	if spread := floats.Max(values) - floats.Min(values); !declared {
+		if s.Noise = rangeShare * spread; spread <= explained {
+			s.Noise = 0
+		}
+	}
+	return stat.Mean(values[1:], nil), nil // The centre's own value may be a lucky one.
+}
+
+// Samples returns the number of evaluations in a mean, which is less on a small budget.
+func (s *Shared) Samples() int { return min(noiseSamples, max(s.Gate.Config().Budget/50, 2)) }
+
+// Accept makes the current point, at which a stage has ended with err, the best one
+// if it is better. It returns err, or that of an evaluation of its own.
+func (s *Shared) Accept(measures Measures, err error) error {
+	level, keep := s.Current.F, false
+	if err == nil {
+		level, err = s.sampleNoise()
+	}
+	switch {
+	case s.Noise == 0:
+		keep = level <= s.Level
+	case err != nil || math.Abs(level-s.Level) > s.Noise:
+		// A value that has not been averaged is given the benefit of the doubt only over the start.
+		keep = level < s.Level && (err == nil || level < s.Level-2*s.Noise) ||
+			err != nil && !s.Moved && level <= s.Level+2*s.Noise
+	default:
+		var worse bool
+		worse, err = s.uphill()
+		keep = !worse && (err == nil || level < s.Level)
+	}
+	if keep {
+		*s.Best, s.Current, s.Level, s.Measures, s.Moved = s.Current, *s.Best, level, measures, true
+	}
+	s.AdoptLowest()
+	return err
+}
+
+// AdoptLowest goes on from the lowest point evaluated, if values can be trusted.
+func (s *Shared) AdoptLowest() {
+	if s.Noise == 0 && s.Gate.Best().F < s.Level {
+		s.Best.Set(&s.Gate.Best().Point)
+		s.Level = s.Best.F
+	}
+}
+
+// uphill reports whether the current point is significantly above the best. It integrates
+// the slope between them, which for points close together is far less noisy than f.
+func (s *Shared) uphill() (bool, error) {
+	const significant = 3 // standard errors
+	step := floats.SubTo(make([]float64, len(s.Origin)), s.Current.X, s.Best.X)
+	if floats.Norm(step, 1) == 0 {
+		return false, nil
+	}
+	m := float64(s.Samples())
+	sum, squares, previous := 0.0, 0.0, 0.0
+	for k := range s.Samples() {
+		floats.AddScaledTo(s.Near.X, s.Best.X, (float64(k)+0.5)/m, step)
+		if err := s.Near.Evaluate(s.Gate); err != nil {
+			return errors.Is(err, gate.ErrNonFinite), gate.UnlessNonFinite(err)
+		}
+		slope := floats.Dot(step, s.Near.Subgradient)
+		if sum += slope; k > 0 {
+			squares += (slope - previous) * (slope - previous)
+		}
+		previous = slope
+	}
+	return sum/m > significant*math.Sqrt(squares/(2*(m-1))/m), nil
+}

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bundlekit/bundlekit/internal/elastic"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/qp"
 )
 
 // nearby holds the evaluations with the least φ. At a kink no single subgradient
@@ -71,12 +71,12 @@ func (p *penalty) multipliers(s *sample) []float64 {
 		return a
 	}
 	// The last coordinate asks the witnesses' shares to sum to about one.
-	var rows []elastic.Row
+	var rows []qp.Row
 	farthest := math.SmallestNonzeroFloat64
 	for _, w := range witnesses {
 		distance := floats.Distance(w.x, s.X, 2)
 		farthest = max(farthest, distance)
-		rows = append(rows, elastic.Row{A: scaled(w.subgradient, 1), C: distance, High: math.Inf(1)})
+		rows = append(rows, qp.Row{A: scaled(w.subgradient, 1), C: distance, High: math.Inf(1)})
 	}
 	for j := range rows {
 		rows[j].C = -distanceCost * (rows[j].C / farthest)
@@ -85,11 +85,11 @@ func (p *penalty) multipliers(s *sample) []float64 {
 	for k := range s.c {
 		if p.active(s, k) {
 			active = append(active, k)
-			rows = append(rows, elastic.Row{A: scaled(s.rows[k], 0), Low: math.Inf(-1), High: math.Inf(1)})
+			rows = append(rows, qp.Row{A: scaled(s.rows[k], 0), Low: math.Inf(-1), High: math.Inf(1)})
 		}
 	}
 	shares := make([]float64, len(rows))
-	new(elastic.QP).Solve(make([]float64, n+1), shares, scaled(make([]float64, n), -1), rows)
+	new(qp.Elastic).Solve(make([]float64, n+1), shares, scaled(make([]float64, n), -1), rows)
 
 	y, total := make([]float64, len(s.c)), floats.Sum(shares[:len(witnesses)])
 	for j, k := range active {

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bundlekit/bundlekit/internal/elastic"
 	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/qp"
 )
 
 // maxRestorations bounds the Gauss–Newton steps of one restoration.
@@ -36,15 +36,15 @@ func (r *constrainedRun) restore(s *sample) (restored bool, err error) {
 func (p *penalty) projection(s *sample) []float64 {
 	const maxPasses = 10
 	n := len(s.X)
-	rows := make([]elastic.Row, len(s.c))
+	rows := make([]qp.Row, len(s.c))
 	for k := range rows {
-		rows[k] = elastic.Row{A: slices.Clone(s.rows[k]), C: s.c[k]}
+		rows[k] = qp.Row{A: slices.Clone(s.rows[k]), C: s.c[k]}
 		rows[k].Low, rows[k].High = p.limits(k, math.Inf(1))
 	}
-	var qp elastic.QP
+	var solver qp.Elastic
 	x, step, inside, zero, y := slices.Clone(s.X), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, len(rows))
 	for range maxPasses {
-		qp.Solve(step, y, zero, rows)
+		solver.Solve(step, y, zero, rows)
 		floats.Add(step, x)
 		copy(inside, step)
 		if p.gate.in.Box().Clip(inside); slices.Equal(inside, step) {

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bundlekit/bundlekit/internal/elastic"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/qp"
 	"github.com/bundlekit/bundlekit/internal/stage"
 	"github.com/bundlekit/bundlekit/steprule"
 )
@@ -62,8 +62,8 @@ type sqp struct {
 	stages *Stages
 	shown  Point // the centre, with φ
 
-	qp   elastic.QP
-	rows []elastic.Row // the constraints, then the finite bounds, in the factor's variables
+	qp   qp.Elastic
+	rows []qp.Row // the constraints, then the finite bounds, in the factor's variables
 	// bounded holds the variable of each row of a bound.
 	bounded []int
 	y       []float64
@@ -97,15 +97,15 @@ func newSQP(r *constrainedRun) *sqp {
 		*v = make([]float64, n)
 	}
 	for range r.weights {
-		s.rows = append(s.rows, elastic.Row{A: make([]float64, n)})
+		s.rows = append(s.rows, qp.Row{A: make([]float64, n)})
 	}
 	if b := r.gate.in.Box(); b != nil {
 		for i := range n {
 			if !math.IsInf(b.Lower[i], 0) {
-				s.rows, s.bounded = append(s.rows, elastic.Row{A: s.factor[i], Low: math.Inf(-1)}), append(s.bounded, i)
+				s.rows, s.bounded = append(s.rows, qp.Row{A: s.factor[i], Low: math.Inf(-1)}), append(s.bounded, i)
 			}
 			if !math.IsInf(b.Upper[i], 0) {
-				s.rows, s.bounded = append(s.rows, elastic.Row{A: s.factor[i], High: math.Inf(1)}), append(s.bounded, i)
+				s.rows, s.bounded = append(s.rows, qp.Row{A: s.factor[i], High: math.Inf(1)}), append(s.bounded, i)
 			}
 		}
 	}

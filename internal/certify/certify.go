@@ -8,11 +8,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/internal/gate"
-	"github.com/bundlekit/bundlekit/internal/hull"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/internal/primal"
 	"github.com/bundlekit/bundlekit/internal/probe"
+	"github.com/bundlekit/bundlekit/internal/qp"
 	"github.com/bundlekit/bundlekit/internal/stage"
 	"github.com/bundlekit/bundlekit/steprule"
 )
@@ -41,7 +41,7 @@ func prove(s *stage.Shared, reason string, maxBytes float64) (p proof, err error
 	}
 	n, own := len(s.Origin), s.Gate.Primal().At(s.Best.X)
 	c := &certifier{
-		gap: s.Gap(), units: s.Units, hull: hull.New[*cut](n),
+		gap: s.Gap(), units: s.Units, hull: qp.NewHull[*cut](n),
 		capacity: max(min(n+2, hullWork/n, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
 		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
 	}
@@ -87,7 +87,7 @@ type certifier struct {
 	weights []float64 // of the variables in the norm; 0 for those held
 	held    []bool    // the variables on a bound whose slope points out; nil without bounds
 
-	hull          *hull.Hull[*cut]
+	hull          *qp.Hull[*cut]
 	spare         []*cut
 	short, scaled []float64 // the shortest weighted combination, and scratch
 
@@ -221,5 +221,5 @@ func (c *certifier) newCut(like cut) *cut {
 }
 
 func (c *certifier) admit(e *cut) {
-	c.spare = append(c.spare, c.hull.Add(floats.MulTo(c.scaled, e.subgradient, c.weights), e)...)
+	c.spare = append(c.spare, c.hull.Add(floats.MulTo(c.scaled, e.subgradient, c.weights), false, e)...)
 }

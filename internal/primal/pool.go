@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bundlekit/bundlekit/internal/elastic"
+	"github.com/bundlekit/bundlekit/internal/qp"
 )
 
 const (
@@ -26,8 +26,8 @@ type pool struct {
 	weights []float64 // in the latest combination
 	spare   []Cut
 
-	qp       elastic.QP
-	rows     []elastic.Row
+	qp       qp.Elastic
+	rows     []qp.Row
 	combined Cut
 }
 
@@ -128,7 +128,7 @@ func (r *Recovery) setRows(z []float64, free []int) {
 	highest, unit := floats.Max(values), r.radius*math.Sqrt(float64(len(z)))
 	for j, c := range p.cuts {
 		if j == len(p.rows) {
-			p.rows = append(p.rows, elastic.Row{A: make([]float64, len(z)+2), High: math.Inf(1)})
+			p.rows = append(p.rows, qp.Row{A: make([]float64, len(z)+2), High: math.Inf(1)})
 		}
 		a := p.rows[j].A[:k+2]
 		for at, i := range free {

@@ -1,4 +1,4 @@
-package hull
+package qp
 
 import (
 	"math/rand/v2"
@@ -12,9 +12,9 @@ import (
 // shortestOf offers the vector that most opposes the shortest one, until none does.
 func shortestOf(t *testing.T, vectors [][]float64) (shortest, combined []float64) {
 	n := len(vectors[0])
-	h, shortest := New[int](n), make([]float64, n)
+	h, shortest := NewHull[int](n), make([]float64, n)
 	for next, held := 0, 0; next >= 0; {
-		held += 1 - len(h.Add(vectors[next], next))
+		held += 1 - len(h.Add(vectors[next], false, next))
 		require.Equal(t, held, h.Len())
 		h.Shortest(shortest)
 		length := floats.Norm(shortest, 2)
@@ -56,8 +56,19 @@ func TestFindsADistanceFarBelowTheRootOfRounding(t *testing.T) {
 }
 
 func TestDropsARepeatedVector(t *testing.T) {
-	h := New[string](2)
-	assert.Empty(t, h.Add([]float64{1, 2}, "first"))
-	assert.Equal(t, []string{"again"}, h.Add([]float64{1, 2}, "again"))
-	assert.Equal(t, []string{"first"}, h.Add([]float64{0.25, 0.5}, "shorter"))
+	h := NewHull[string](2)
+	assert.Empty(t, h.Add([]float64{1, 2}, false, "first"))
+	assert.Equal(t, []string{"again"}, h.Add([]float64{1, 2}, false, "again"))
+	assert.Equal(t, []string{"first"}, h.Add([]float64{0.25, 0.5}, false, "shorter"))
+}
+
+func TestARayTakesAnyWeight(t *testing.T) {
+	h, shortest := NewHull[string](2), make([]float64, 2)
+	h.Add([]float64{6, 1}, false, "point")
+	assert.Equal(t, []string{"useless"}, h.Add([]float64{0, 1}, true, "useless"))
+	assert.Empty(t, h.Add([]float64{-2, 0}, true, "ray"))
+	h.Shortest(shortest)
+	_, weights := h.Members()
+	assert.InDeltaSlice(t, []float64{0, 1}, shortest, 1e-14)
+	assert.InDeltaSlice(t, []float64{1, 3}, weights, 1e-14)
 }

@@ -1,4 +1,4 @@
-package elastic_test
+package qp_test
 
 import (
 	"math"
@@ -8,8 +8,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/bundlekit/bundlekit/internal/elastic"
 )
 
 func normals(rng *rand.Rand, n int) []float64 {
@@ -44,7 +42,7 @@ func randomRows(rng *rand.Rand, n int) []elastic.Row {
 
 func TestSolutionMeetsTheOptimalityConditions(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	var qp elastic.QP
+	var qp elastic.Elastic
 	for trial := range 2000 {
 		n := 1 + rng.IntN(12)
 		rows, g, p := randomRows(rng, n), normals(rng, n), make([]float64, n)

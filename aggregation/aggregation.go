@@ -41,6 +41,12 @@ type Selector interface {
 	Select(in Selection) Combination
 }
 
+// Reflecting is an optional interface for a [Selector] whose steps are far shorter than its
+// directions, so that a bound at the end of d says little. It sees f reflected at the bounds.
+type Reflecting interface {
+	Reflects() bool
+}
+
 // Input is what there is to combine.
 type Input struct {
 	Metric    *metric.Operator
@@ -55,6 +61,11 @@ type Selection struct {
 	Centre    *bundle.Element // (ξ_m, 0)
 	Aggregate *bundle.Element // (ξ̃, β̃) that gave the last step; the centre's after a serious step
 	Value     float64         // f̂
+
+	// X is the centre. Lower and Upper are nil unless the loop keeps to bounds. Then Metric
+	// is D for the variables that no bound holds, a sample is reflected into the box, and the
+	// loop weighs the returned elements again, as it finds which bounds hold.
+	X, Lower, Upper []float64
 
 	// Elements are the stored ones. The centre's is alone at the start and after a restart.
 	Elements []*bundle.Element

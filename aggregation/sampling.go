@@ -43,6 +43,8 @@ type samplingState struct {
 	qp            QP
 }
 
+func (*samplingState) Reflects() bool { return true }
+
 func (s *samplingState) Combine(Input) Combination {
 	s.radius *= s.Shrink
 	return Combination{}

@@ -107,7 +107,7 @@ func (m *moment) liftNull(c choice) choice {
 
 func (m *moment) liftChoice(c choice, normalOf func(*bundle.Element) []float64) choice {
 	lifted := map[*bundle.Element]*bundle.Element{}
-	for _, e := range c.offered {
+	for _, e := range slices.Concat(c.offered, c.required, []*bundle.Element{c.previous}) {
 		lifted[e] = m.lift(e, normalOf(e))
 	}
 	for _, list := range []*[]*bundle.Element{&c.Elements, &c.offered, &c.required} {

@@ -63,10 +63,12 @@ func TestMethods(t *testing.T)      { each(t, methods, Method) }
 
 // declared are the built-in methods that promise less than a bundle method does.
 var declared = []Declaration{
-	{Method: solvers.Adam{}, NoClaims: true, SpendsBudget: true},
 	{Method: solvers.Cooling{}, NoClaims: true, SpendsBudget: true},
 	{Method: solvers.Averaging{}, SpendsBudget: true},
 	{Method: solvers.Certify{}, StopsShort: true},
+	{Method: solvers.Descent{}},
+	{Method: solvers.SQP{}},
+	{Method: solvers.Chain{solvers.Cooling{Steps: 20}, solvers.LMBM{}, solvers.Descent{}, solvers.Certify{}}},
 }
 
 func TestDeclaredMethods(t *testing.T) {

@@ -9,13 +9,6 @@ import (
 	"github.com/bundlekit/bundlekit/solvers"
 )
 
-// NOT YET MET: the laws that package solvers still breaks. Each has a case in
-// foundResults. Delete this list, and its two uses, once solvers is mended.
-var notYetMet = []string{
-	"status", "budget", "subgradient", "best-point", "claim", "kkt-residual", "primal", "primal-residual",
-	"stationarity", "observed-stationarity", "iterations", "resumption",
-}
-
 func TestResults(t *testing.T) {
 	t.Parallel()
 	all := slices.Clone(declared)
@@ -24,7 +17,7 @@ func TestResults(t *testing.T) {
 	}
 	for _, d := range all {
 		t.Run(nameOf(d.Method), func(t *testing.T) {
-			run(t, slices.DeleteFunc(d.resultChecks(), func(c check) bool { return slices.Contains(notYetMet, c.name) }))
+			run(t, d.resultChecks())
 		})
 	}
 }
@@ -81,10 +74,6 @@ func TestFoundResults(t *testing.T) {
 			r, err := Declaration{Method: c.method}.perform(c.plan)
 			require.NoError(t, err)
 			for l, err := range r.brokenLaws() {
-				if slices.Contains(notYetMet, l.name) {
-					t.Logf("not yet met: %v\n%v", l, err)
-					continue
-				}
 				t.Errorf("%v\n%v", l, err)
 			}
 		})

@@ -73,21 +73,25 @@ func (d *differenced) Evaluate(ctx context.Context, x, g []float64) (float64, er
 				return math.NaN(), err
 			}
 		}
-		if stepGrowth*m.Step > d.longest || math.Abs(d.farthest-f) > resolved*min(lastDigit(f), lastDigit(d.farthest)) {
+		// The first step is a round decimal, and makes round values of an exact f too.
+		decimal := m != d.model
+		if stepGrowth*m.Step > d.longest || math.Abs(d.farthest-f) > resolved*min(lastDigit(f, decimal), lastDigit(d.farthest, decimal)) {
 			return f, nil
 		}
 	}
 }
 
-// lastDigit returns the unit of the last digit of v, in base 2 or 10, whichever
-// is coarser. Zero suits any unit.
-func lastDigit(v float64) float64 {
+// lastDigit returns the unit of the last digit of v, in base 2, or if allowed and
+// coarser in base 10. Zero suits any unit.
+func lastDigit(v float64, decimal bool) float64 {
 	if v == 0 {
 		return math.Inf(1)
 	}
 	fraction, exponent := math.Frexp(math.Abs(v))
 	binary := math.Ldexp(1, exponent-53+bits.TrailingZeros64(uint64(math.Ldexp(fraction, 53))))
-
+	if !decimal {
+		return binary
+	}
 	var buffer [32]byte
 	digits, power, _ := bytes.Cut(strconv.AppendFloat(buffer[:0], math.Abs(v), 'e', -1, 64), []byte("e"))
 	leading, _ := strconv.Atoi(string(power))

@@ -61,6 +61,7 @@ type AutoDevices struct {
 	Cooling        bool // the cooling steps
 	Diagonal       bool // the descent with a learned diagonal
 	Averaging      bool // averaging under noise
+	SQP            bool // sequential quadratic programming under general constraints
 }
 
 // Run implements [Method].

@@ -1,9 +1,10 @@
 package solvers
 
-import "errors"
-
 // plan says when each of Auto's stages runs. Once one has ended the run, the rest do nothing.
 func (a *autoRun) plan() {
+	if a.affordsSQP() {
+		a.run(SQP{}, "sequential quadratic programming, as there are constraints")
+	}
 	a.run(Probe{NoScale: a.Without.Scale, NoUnits: a.Without.Units, NoNoise: a.Without.NoiseDetection}, "")
 	first, later := a.limitedRound, a.cooledRound
 	if a.dense = a.choosesDense(); a.dense {
@@ -19,14 +20,7 @@ func (a *autoRun) plan() {
 		a.why = "the units may be wrong"
 		a.repeat(later, later)
 	}
-	if errors.Is(a.end, errMostlyNoise) {
-		if a.end = nil; !a.Without.Cooling { // to bring averaging within reach of the solution
-			a.cool(min(firstCooling, a.left()/3), "the noise swamps the subgradients")
-		}
-	}
-	if a.stages.Findings().Noisy {
-		a.average()
-	}
+	a.averageNoise()
 }
 
 // repeat takes rounds while they gain, and then one more from a perturbed point.

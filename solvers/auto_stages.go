@@ -35,6 +35,8 @@ const (
 	coldDiagonal, warmDiagonal = 100, 1e-2
 	diagonalWindow             = 100 // evaluations
 
+	sqpWork = 1e8 // operations for a step problem
+
 	patientRatio        = 0.7  // of a Creep that follows cooling
 	restartPerturbation = 0.01 // as a share of the length
 
@@ -105,6 +107,18 @@ func (a *autoRun) choosesDense() bool {
 		return true
 	}
 	return false
+}
+
+// affordsSQP reports whether there are general constraints, and few enough for its step problem.
+func (a *autoRun) affordsSQP() bool {
+	inequalities, equalities := a.gate.Constraints()
+	n, rows := float64(a.n), float64(inequalities+equalities)
+	if rows == 0 || a.Without.SQP || a.n > a.MaxDense || 8*n*n > a.MaxBytes {
+		return false
+	} else if a.settings.Lower != nil {
+		rows += n
+	}
+	return n*min(n, rows)*min(n, rows) <= sqpWork
 }
 
 // withParts puts the user's parts into a descent.
@@ -220,11 +234,4 @@ func (a *autoRun) cool(steps int, why string) {
 		c.level = a.stages.Findings().Level
 		c.gain = before - c.level
 	}
-}
-
-func (a *autoRun) average() {
-	if a.Without.Averaging && a.end == nil {
-		a.end = halt{NoiseFloor}
-	}
-	a.run(Averaging{}, "")
 }

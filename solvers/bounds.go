@@ -25,7 +25,8 @@ type bounds struct {
 
 	solution  []float64       // the QP's d
 	solvedFor *bundle.Element // its aggregate, while the direction rule is at work
-	shift     float64         // and its shift
+	plain     bool            // and D had no shift or scale
+	given     []float64       // d at the held variables
 
 	normal    []float64
 	aggregate bundle.Element // lifted
@@ -42,15 +43,14 @@ type bounds struct {
 	dots [3]float64
 }
 
-// confine makes the loop keep to the box, if its parts can. If the metric cannot help, or the
-// aggregation is a Selector, which samples where it likes, the gate reflects f instead.
+// confine makes the loop keep to the box, if its parts can. If not, the gate reflects f instead.
 func (l *loop) confine(box *feasible.Box) {
 	boxed, _ := l.metric.(metric.Boxed)
 	scalar, _ := l.metric.(metric.Scalar)
 	if scalar != nil {
 		boxed = &scalarMetric{Scalar: scalar}
 	}
-	if box == nil || boxed == nil || l.selector != nil {
+	if r, ok := l.aggregation.(aggregation.Reflecting); box == nil || boxed == nil || ok && r.Reflects() {
 		return
 	}
 	b := &bounds{lower: box.Lower, upper: box.Upper, normal: l.Run.NewVector(), untilted: l.Run.NewVector()}
@@ -58,11 +58,11 @@ func (l *loop) confine(box *feasible.Box) {
 		b.lower, b.upper = l.units.Over(l.Run.NewVector(), b.lower), l.units.Over(l.Run.NewVector(), b.upper)
 	}
 	b.qp, b.aggregate.Slope, b.solution = boxqp.New(b.lower, b.upper), l.Run.NewVector(), l.Run.NewVector()
-	b.complete = func(d, p []float64, held []int) { boxed.Complete(d, p, held, l.Metric.Shift()) }
+	b.complete = func(d, p []float64, held []int) { b.completeScaled(boxed, l.Metric, d, p, held) }
 	if fast, ok := l.metric.(metric.Fast); ok {
 		l.Metric = metric.NewOperator(&solvedMetric{State: l.metric, Fast: fast, bounds: b}, l.Run)
 	}
-	if l.reviser != nil {
+	if l.weighsWhole() {
 		b.face = newFace(b, l.Metric, scalar, l.Run)
 	}
 	l.bounds, l.Lower, l.Upper, l.Normal = b, b.lower, b.upper, b.normal
@@ -122,7 +122,7 @@ func (l *loop) findNormal(solved bool) {
 		b.qp.Solve(b.solution, b.aggregate.Slope, l.X, l.Aggregate.Slope, b.complete)
 	}
 	b.lift(l.Aggregate, b.solution)
-	b.solvedFor, b.shift = l.steering(), l.Metric.Shift()
+	b.solvedFor, b.plain = l.steering(), l.Metric.Shift() == 0 && l.Metric.Scale() == 1
 }
 
 // lift completes ν and the lifted aggregate, from the slope that the QP has left there.

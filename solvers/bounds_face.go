@@ -24,16 +24,17 @@ type face struct {
 	change  metric.Change
 	tracked bool
 
-	copies            []bundle.Element
-	shown             []*bundle.Element
-	current, proposed []float64 // weights, by stored element
-	from, towards     []float64 // the aggregate's slope, and its change
-	d, p              []float64
-	derivatives       []float64
+	elements             []*bundle.Element
+	copies               []bundle.Element
+	shown                []*bundle.Element
+	current, proposed    []float64 // weights, by element
+	mixed, from, towards []float64 // the aggregate's slope, one on the way, and its change
+	d, p                 []float64
+	derivatives          []float64
 }
 
 func newFace(b *bounds, inner *metric.Operator, scalar metric.Scalar, run bundle.Run) *face {
-	f := &face{bounds: b, inner: inner, from: run.NewVector(), towards: run.NewVector(), d: run.NewVector(), p: run.NewVector()}
+	f := &face{bounds: b, inner: inner, mixed: run.NewVector(), from: run.NewVector(), towards: run.NewVector(), d: run.NewVector(), p: run.NewVector()}
 	if f.operator = metric.NewOperator(f, run); scalar != nil {
 		f.operator = metric.NewOperator(&scalarFace{face: f, scalar: scalar}, run)
 	}
@@ -70,7 +71,7 @@ type scalarFace struct {
 	ids    []uint64
 }
 
-func (f *scalarFace) size() float64 { return f.scalar.Multiple() + f.inner.Shift() }
+func (f *scalarFace) size() float64 { return f.inner.Scale()*f.scalar.Multiple() + f.inner.Shift() }
 
 func (f *scalarFace) Product(dst []float64, scale float64, e *bundle.Element) float64 {
 	floats.ScaleTo(dst, scale*f.size(), e.Slope)
@@ -101,41 +102,46 @@ const (
 	faceGap = 1e-3
 )
 
-// reviseOnFaces minimizes φ over the weights and ν together, by Newton's method: it
-// asks the aggregation for the best weights on the current face, and moves towards them
-// for as long as φ falls. It leaves d and ξ̃ + ν from the QP.
-func (l *loop) reviseOnFaces() error {
-	f, k := l.bounds.face, len(l.Elements)
-	f.current, f.proposed = kernel.Sized(f.current, k), kernel.Sized(f.proposed, k)
-	l.Revision = aggregation.Combination{Elements: l.Elements, Weights: f.current}
+// reviseOnFaces minimizes φ over the elements' weights and ν together, by Newton's method:
+// it asks revise for the best weights on the current face, and moves towards them for as
+// long as φ falls. It leaves d and ξ̃ + ν from the QP.
+func (l *loop) reviseOnFaces(elements []*bundle.Element, revise reviseFunc) (aggregation.Combination, error) {
+	f, k := l.bounds.face, len(elements)
+	f.elements, f.current, f.proposed = elements, kernel.Sized(f.current, k), kernel.Sized(f.proposed, k)
 	for round := 1; ; round++ {
-		if err := l.propose(); err != nil {
-			return err
+		if err := l.propose(revise); err != nil {
+			return aggregation.Combination{}, err
 		}
 		share, same := 1.0, true
 		if round > 1 {
 			share, same = f.search(l)
 		}
+		f.rows, f.derivatives = f.rows[:0], f.derivatives[:0]
 		for j, weight := range f.proposed {
 			if share < 1 {
 				weight = share*weight + (1-share)*f.current[j]
 			}
-			f.current[j] = weight
+			if f.current[j] = weight; weight > 0 {
+				f.rows, f.derivatives = append(f.rows, elements[j].Slope), append(f.derivatives, weight)
+			}
 		}
-		l.store.Combine(l.Elements, f.current)
-		same = f.qp.Solve(f.solution, f.aggregate.Slope, l.X, l.store.Aggregate().Slope, f.complete) && same
+		f.pass.Combine(f.mixed, f.derivatives, f.rows...)
+		f.pass.Run()
+		same = f.qp.Solve(f.solution, f.aggregate.Slope, l.X, f.mixed, f.complete) && same
 		if same || share == 0 || round == maxFaces || f.closeEnough(l) {
-			return nil
+			return aggregation.Combination{Elements: elements, Weights: f.current}, nil
 		}
 	}
 }
 
+type reviseFunc func(*metric.Operator, []*bundle.Element) aggregation.Combination
+
 // propose sets the best weights on the current face.
-func (l *loop) propose() error {
-	f, k := l.bounds.face, len(l.Elements)
+func (l *loop) propose(revise reviseFunc) error {
+	f, k := l.bounds.face, len(l.bounds.face.elements)
 	f.operator.Update(nil)
 	f.copies, f.shown = kernel.Sized(f.copies, k), f.shown[:0]
-	for j, e := range l.Elements {
+	for j, e := range f.elements {
 		f.copies[j] = *e
 		f.shown = append(f.shown, &f.copies[j])
 	}
@@ -143,14 +149,14 @@ func (l *loop) propose() error {
 	if f.qp.Reach(f.d, l.X); kernel.Dot(f.d, f.d) > 0 {
 		clear(f.p)
 		f.complete(f.d, f.p, f.held)
-		cuts := f.cuts(l.Elements, f.d)
+		cuts := f.cuts(f.elements, f.d)
 		highest := floats.Max(cuts)
 		for j, cut := range cuts {
 			f.copies[j].Locality = highest - cut
 		}
 	}
 
-	c := l.reviser.Revise(f.operator, f.shown)
+	c := revise(f.operator, f.shown)
 	stored := l.Elements
 	l.Elements = f.shown
 	err := l.checkWeights(c)
@@ -185,7 +191,7 @@ func (f *face) cuts(elements []*bundle.Element, d []float64) []float64 {
 // closeEnough reports whether no cut lies much above the aggregate's at the end of d,
 // and w has fallen if it has to.
 func (f *face) closeEnough(l *loop) bool {
-	cuts := f.cuts(l.Elements, f.solution)
+	cuts := f.cuts(f.elements, f.solution)
 	mean := floats.Dot(cuts, f.current)
 	w := kernel.Dot(f.solution, f.aggregate.Slope) - 2*mean
 	return floats.Max(cuts)-mean <= -faceGap*mean && (l.NullSteps == 0 || w < l.Stationarity.W)
@@ -198,7 +204,7 @@ func (f *face) search(l *loop) (share float64, same bool) {
 	const flat, probes = 0.1, 40
 	f.rows, f.derivatives = f.rows[:0], f.derivatives[:0]
 	rise := 0.0
-	for j, e := range l.Elements {
+	for j, e := range f.elements {
 		if change := f.proposed[j] - f.current[j]; change != 0 {
 			f.rows, f.derivatives, rise = append(f.rows, e.Slope), append(f.derivatives, change), rise+change*e.Locality
 		}
@@ -211,7 +217,7 @@ func (f *face) search(l *loop) (share float64, same bool) {
 	}
 	low, high, atLow, atHigh, side := 0.0, 1.0, first, 0.0, 0
 	for k, t := 0, 1.0; k < probes; k, t = k+1, (low*atHigh-high*atLow)/(atHigh-atLow) {
-		f.pass.Combine(f.from, []float64{1, t}, l.store.Aggregate().Slope, f.towards)
+		f.pass.Combine(f.from, []float64{1, t}, f.mixed, f.towards)
 		f.pass.Run()
 		same = f.qp.Solve(f.d, f.p, l.X, f.from, f.complete)
 		switch rate := rise - kernel.Dot(f.towards, f.d); {

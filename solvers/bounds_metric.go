@@ -1,6 +1,8 @@
 package solvers
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/metric"
@@ -30,6 +32,24 @@ func (m *scalarMetric) Complete(d, p []float64, held []int, shift float64) {
 	})
 }
 
+// completeScaled is [metric.Boxed.Complete] for the operator's scale and shift.
+func (b *bounds) completeScaled(m metric.Boxed, o *metric.Operator, d, p []float64, held []int) {
+	scale := o.Scale()
+	if scale == 1 {
+		m.Complete(d, p, held, o.Shift())
+		return
+	}
+	b.given = b.given[:0]
+	for _, i := range held {
+		b.given, d[i] = append(b.given, d[i]), d[i]/scale
+	}
+	m.Complete(d, p, held, o.Shift()/scale)
+	floats.Scale(scale, d)
+	for k, i := range held {
+		d[i] = b.given[k]
+	}
+}
+
 // solvedMetric spares the direction rule the product that the box QP has just found.
 type solvedMetric struct {
 	metric.State
@@ -39,7 +59,7 @@ type solvedMetric struct {
 
 func (m *solvedMetric) Product(dst []float64, scale float64, e *bundle.Element) float64 {
 	b := m.bounds
-	if e != b.solvedFor || b.shift != 0 {
+	if e != b.solvedFor || !b.plain {
 		return m.Fast.Product(dst, scale, e)
 	}
 	b.pass.Combine(dst, []float64{-scale}, b.solution)

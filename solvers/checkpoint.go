@@ -18,8 +18,9 @@ func (r *run) resume(log *checkpoint.Log) (*Gate, Result, error) {
 		}
 	}
 	var (
-		g      *Gate
-		result Result
+		g       *Gate
+		result  Result
+		strayed bool
 	)
 	start, err := log.Check(r.ctx)
 	attempt := func(rehearsal bool) {
@@ -27,19 +28,22 @@ func (r *run) resume(log *checkpoint.Log) (*Gate, Result, error) {
 		if rehearsal {
 			g.relay.observers = nil
 		}
-		result, err = g.outcome(r.solve(g))
+		result, err = r.solve(g)
+		end, failure := g.outcome(result, err)
+		strayed = log.Strayed(failure) && end.Status != Stopped
 	}
-	if start == nil {
+	switch {
+	case start == nil:
 		return r.open(log, r.config.Start, 0), Result{}, err
-	} else if err != nil {
+	case err != nil:
 		g = r.open(log, start, log.Rewind(false))
-	} else {
+	default:
 		// Observers are to see one run, so the replay is first tried without them.
 		rehearsal := len(r.settings.Observers) > 0 && log.Skipped() != nil
-		if attempt(rehearsal); rehearsal && !log.Strayed(err) {
+		if attempt(rehearsal); rehearsal && !strayed {
 			attempt(false)
 		}
-		if log.Strayed(err) && result.Status != Stopped {
+		if strayed {
 			start = log.Abandon()
 			attempt(false)
 		}

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/penalty"
 )
 
 // The reasons that replace whatever a method has said.
@@ -22,8 +24,13 @@ const (
 // conclude is the one exit of a run. It holds the method's result against all that the
 // gate has seen, completes it, and tells the observers.
 func (g *Gate) conclude(r Result, err error) (Result, error) {
-	if r, err = g.outcome(r, err); len(g.in.Latest().C) == 0 || r.X == nil {
-		r, err = g.settle(r, err)
+	if g.penalty != nil {
+		r, err = g.settleConstrained(r, err)
+	} else {
+		r, err = g.settle(g.outcome(r, err))
+	}
+	if g.in.History().ValuesOnly {
+		r.Subgradient, r.Multipliers = nil, nil
 	}
 	r.Evaluations = g.relay.evaluations()
 	if failure := g.relay.finish(r.Status); failure != nil && err == nil {
@@ -75,7 +82,7 @@ func (g *Gate) statusOf(err error) Status {
 		return TargetReached
 	case errors.Is(err, gate.ErrUnbounded):
 		return Unbounded
-	case errors.Is(err, gate.ErrContradiction):
+	case errors.Is(err, gate.ErrContradiction), errors.Is(err, penalty.ErrNoWeights), errors.Is(err, penalty.ErrConflict), errors.Is(err, penalty.ErrInterrupted):
 		return Stalled
 	case errors.Is(err, ErrStop):
 		return Stopped
@@ -145,6 +152,9 @@ func (g *Gate) claimCovers(r *Result, last float64) bool {
 		claimed = last
 	}
 	slope := lowest.Norm()
+	if g.in.History().ValuesOnly {
+		slope = math.Inf(1)
+	}
 	return !g.below(lowest.F, claimed) || slices.Equal(r.X, lowest.X) || slope == 0 ||
 		len(r.X) == 0 && slope*slope/2 < g.in.Config().Tolerance
 }

@@ -1,58 +1,148 @@
 package solvers
 
-import "math"
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
 
-// constraints are the general constraints of a run.
-type constraints struct {
-	inequalities int
-	tolerance    float64
-	latest       sample
+	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/penalty"
+)
+
+// maxConstraintNumbers bounds the entries of the constraints' subgradients, of which a
+// run keeps three to five copies.
+const maxConstraintNumbers = 1 << 28
+
+// Constraints returns the number of inequalities and equalities that the gate's
+// function holds as penalties.
+func (g *Gate) Constraints() (inequalities, equalities int) {
+	if g.penalty == nil {
+		return 0, 0
+	}
+	c := g.penalty.Gate.Config()
+	return c.Inequalities, c.Equalities
 }
 
-type sample struct {
-	Point
-	c    []float64
-	rows [][]float64
+// EvaluateAll is [Point.Evaluate] for a method that handles general constraints itself.
+// It gives p the value and subgradient of f alone, and returns those of the inequalities
+// and then the equalities, which are valid until the next evaluation. It moves p.X into
+// the bounds. A method that never calls Evaluate is run only once.
+func (g *Gate) EvaluateAll(p *Point) (constraints []Point, err error) {
+	if len(p.X) != len(g.in.Config().Start) {
+		return nil, p.Evaluate(g) // for its error
+	}
+	if g.in.Box().Clip(p.X); g.penalty == nil {
+		return nil, p.Evaluate(g)
+	}
+	r, err := g.penalty.Evaluate(p.X)
+	if err != nil {
+		return nil, err
+	}
+	p.inner().Set(&r.Point)
+	for k, row := range r.Rows {
+		constraints = append(constraints, Point{X: p.X, F: r.C[k], Subgradient: row})
+	}
+	return constraints, nil
 }
 
-func (s *sample) exists() bool { return s.X != nil }
-
-// set makes s a copy of t.
-func (s *sample) set(t *sample) {
-	s.Set(&t.Point)
-	if s.c = append(s.c[:0], t.c...); s.rows == nil {
-		s.rows = make([][]float64, len(t.rows))
-	}
-	for k, row := range t.rows {
-		s.rows[k] = append(s.rows[k][:0], row...)
-	}
+// minimizeConstrained runs the method in rounds on the penalty function.
+func (g *Gate) minimizeConstrained(method Method, settings Settings) (result Result, err error) {
+	iterations := 0
+	var primal []float64
+	g.penalty = penalty.New(g.in, func(in *gate.Gate, x0 []float64, why string) (penalty.Outcome, error) {
+		round := newGate(in, g.relay)
+		if g.relay.event = "the violation alone, as " + why; g.penalty.InRound() {
+			round.penalty, g.relay.event = g.penalty, "penalty function, as "+why
+		}
+		r, err := round.minimize(method, x0, settings)
+		if round.in.Evaluations() > 0 {
+			r, err = round.settle(r, err)
+		}
+		ending := endings[r.Status]
+		if errors.Is(round.in.Err(), penalty.ErrInterrupted) {
+			ending = penalty.Interrupted
+		}
+		if iterations += r.Iterations; round.penalty != nil {
+			if result = r; r.Primal != nil || r.Status == Converged {
+				primal = r.Primal
+			}
+		}
+		return penalty.Outcome{X: r.X, Noise: r.Noise, Ending: ending}, cmp.Or(g.in.Err(), g.relay.failure, err)
+	})
+	err = g.penalty.Solve()
+	result.Iterations, result.Primal = iterations, primal
+	return result, err
 }
 
-func (p *penalty) name(k int) string { return p.gate.in.Latest().Name(k) }
+var endings = map[Status]penalty.Ending{Converged: penalty.Claimed, EvaluationLimit: penalty.Spent, Unbounded: penalty.Unbounded}
 
-// excess returns the signed amount by which the value violates constraint k.
-func (c *constraints) excess(k int, value float64) float64 {
-	if k < c.inequalities {
-		return max(value, 0)
+const unprovedReason = "The stopping test held, but no multipliers were found that prove X stationary."
+
+// settleConstrained is settle for a run with general constraints.
+func (g *Gate) settleConstrained(r Result, cause error) (Result, error) {
+	p := g.penalty
+	r, err := g.outcome(r, cause)
+	at := g.in.Best()
+	if p.Feasible(&p.End) && r.Status != TargetReached && (!p.Behind() && (p.Noise > 0 || r.Status == Converged) || p.Noise > 0 && r.Status == NoiseFloor) {
+		at = &p.End
+	} else if r.Status == Converged {
+		r.Status, r.Reason = Stalled, lowerPointReason
 	}
-	return value
+	answer := g.in.Answer()
+	if g.in.Evaluations() > 0 && at.Usable() {
+		var proved bool
+		if r.Multipliers, proved = p.Multipliers(at); r.Status == Converged && (!proved || g.in.History().ValuesOnly) {
+			r.Status, r.Reason = Stalled, unprovedReason
+		}
+	}
+	if at == &p.End {
+		answer = p.End
+		answer.Point = g.in.Original(p.End.Point)
+	}
+	r.X, r.F, r.Subgradient, r.Violation = answer.X, answer.F, answer.Subgradient, answer.Violation()
+	if r.Status != Converged && r.Primal == nil {
+		r.Primal = g.in.Primal().Solution(false)
+	}
+	switch {
+	case err != nil || r.Status == Stopped:
+	case r.Violation > g.in.Config().Feasibility:
+		r.Status, r.Reason = Infeasible, g.infeasibleReason(&answer, r.Status, errors.Is(cause, penalty.ErrConflict))
+	case errors.Is(cause, penalty.ErrNoWeights):
+		r.Reason = "No penalty weights kept the method on the constraints."
+	case r.Status == EvaluationLimit:
+		r.Reason = "" // A round's is about its own budget.
+	}
+	return r, err
 }
 
-// violation returns the largest violation at s.
-func (c *constraints) violation(s *sample) float64 {
-	largest := 0.0
-	for k, value := range s.c {
-		largest = max(largest, math.Abs(c.excess(k, value)))
+func (g *Gate) infeasibleReason(answer *gate.Record, status Status, conflict bool) string {
+	worst := 0
+	for k, value := range answer.C {
+		if math.Abs(answer.Excess(k, value)) == answer.Violation() {
+			worst = k
+		}
 	}
-	return largest
+	cause := "the method ended there"
+	if names := g.penalty.Conflict; conflict && len(names) > 1 {
+		cause = listed(names) + " are in conflict, from every start that was tried"
+	} else if conflict {
+		cause = listed(names) + " cannot be met, from any start that was tried"
+	} else if status == EvaluationLimit {
+		cause = fmt.Sprintf("the limit of %d evaluations was reached", g.relay.budget)
+	}
+	return fmt.Sprintf("No feasible point was found, and X violates %s by %.3g: %s.", answer.Name(worst), answer.Violation(), cause)
 }
 
-func (c *constraints) feasible(s *sample) bool { return c.violation(s) <= c.tolerance }
-
-// limits returns the range of constraint k's multiplier, for a largest size.
-func (c *constraints) limits(k int, size float64) (low, high float64) {
-	if k < c.inequalities {
-		return 0, size
+// listed joins the first few names for a sentence.
+func listed(names []string) string {
+	const most = 8
+	if len(names) > most {
+		names = append(names[:most:most], fmt.Sprintf("%d more", len(names)-most))
 	}
-	return -size, size
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return strings.Join(names, "")
 }

@@ -109,7 +109,7 @@ func (m *Descent) fill(n int) error {
 	}
 	m.Width = fields.Positive("Width", m.Width, 1)
 	m.Gamma = fields.Positive("Gamma", m.Gamma, usualGamma/m.Width)
-	m.Window = fields.Int("Window", m.Window, window, 1, math.MaxInt)
+	m.Window = cmp.Or(fields.Int("Window", m.Window, 0, 0, math.MaxInt), window)
 	fields.Int("Evaluations", m.Evaluations, 0, 0, math.MaxInt)
 	fields.NonNegative("Perturbation", m.Perturbation)
 	return fields.Err()

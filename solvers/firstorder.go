@@ -57,7 +57,7 @@ type Cooling struct {
 // Run implements [Method].
 func (m Cooling) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	fields := param.Of("solvers.Cooling")
-	if fields.Int("Steps", m.Steps, 1, 1, math.MaxInt); fields.Err() != nil {
+	if fields.Int("Steps", m.Steps, 0, 0, math.MaxInt); fields.Err() != nil {
 		return Result{}, fields.Err()
 	}
 	if !gate.turn.startsAt(x0) {

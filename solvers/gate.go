@@ -1,6 +1,10 @@
 package solvers
 
-import "github.com/bundlekit/bundlekit/internal/gate"
+import (
+	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/penalty"
+)
 
 // ErrNonFinite is what a [Gate] returns for a point where x, f or g is NaN or
 // infinite, or ‖g‖² overflows. The run can go on, with a shorter step.
@@ -19,25 +23,37 @@ var ErrStop = gate.ErrStop
 // into the box, and the subgradient back, so a method that knows nothing of bounds
 // minimizes a mirrored f with the same minimum. The entries of fixed variables are zero.
 type Gate struct {
-	in    *gate.Gate
-	relay *relay
-	turn  *turn // nil unless [Stages] is running a method
+	in      *gate.Gate
+	relay   *relay
+	penalty *penalty.Run // nil unless in is the gate to its function, or the one behind that
+	before  int          // the run's evaluations when the method began
+	turn    *turn        // nil unless [Stages] is running a method
 
-	tolerance float64 // of a claim: that of the latest stage, which is its method's own
+	unused    []float64 // a subgradient
+	tolerance float64   // of a claim: that of the latest stage, which is its method's own
 }
 
 func newGate(in *gate.Gate, relay *relay) *Gate {
-	return &Gate{in: in, relay: relay, tolerance: in.Config().Tolerance}
+	return &Gate{in: in, relay: relay, before: relay.gate.Evaluations(), tolerance: in.Config().Tolerance}
 }
 
 // Evaluations returns the number of oracle calls so far.
-func (g *Gate) Evaluations() int { return g.in.Evaluations() }
+func (g *Gate) Evaluations() int { return g.relay.gate.Evaluations() - g.before }
 
 // Evaluate returns f(x) and writes a subgradient into subgradient. After any
 // error but [ErrNonFinite] the run is over, and the method returns that error;
 // [Minimize] turns a spent budget into a [Status].
 func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	return g.in.Evaluate(x, subgradient)
+}
+
+// Value is Evaluate for an oracle that has values only. Once a method has called it, the
+// run reads no subgradient, holds no claim against them, and reports none.
+func (g *Gate) Value(x []float64) (float64, error) {
+	g.relay.gate.IgnoreSubgradients()
+	g.in.IgnoreSubgradients()
+	g.unused = kernel.Sized(g.unused, len(x))
+	return g.in.Evaluate(x, g.unused)
 }
 
 // Point is a point with what the oracle returned there.

@@ -13,6 +13,7 @@ func (l *loop) iterate() error {
 	for {
 		// Steps 2 and 3: the direction d = −Dξ̃.
 		if err := l.findDirection(); err != nil {
+			l.measureCentre()
 			return err
 		}
 
@@ -80,13 +81,15 @@ func (l *loop) revise() error {
 	if l.selector != nil {
 		return l.selectAggregate()
 	}
-	if l.reviser != nil && l.bounds != nil {
-		if err := l.reviseOnFaces(); err != nil {
-			return err
+	if l.reviser != nil {
+		var err error
+		if l.bounds != nil {
+			l.Revision, err = l.reviseOnFaces(l.Elements, l.reviser.Revise)
+		} else {
+			l.Revision = l.reviser.Revise(l.Metric, l.Elements)
+			err = l.checkWeights(l.Revision)
 		}
-	} else if l.reviser != nil {
-		l.Revision = l.reviser.Revise(l.Metric, l.Elements)
-		if err := l.checkWeights(l.Revision); err != nil {
+		if err != nil {
 			return err
 		}
 		l.store.Combine(l.Revision.Elements, l.Revision.Weights)

@@ -167,6 +167,9 @@ func newRun(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Meth
 	if err = errors.Join(checkProblem(oracle, x0), err, badBounds); err != nil {
 		return nil, err
 	}
+	if m := len(s.Inequalities) + len(s.Equalities); m > maxConstraintNumbers/len(x0) {
+		return nil, fmt.Errorf("solvers: %d general constraints on %d variables are over the limit of %d for their product; give linear ones as LinearConstraints", m, len(x0), maxConstraintNumbers)
+	}
 	if method == nil {
 		method = Auto{}
 	}
@@ -196,7 +199,7 @@ func (r *run) open(source gate.Source, start []float64, earlier int) *Gate {
 // solve runs the method from the gate's start.
 func (r *run) solve(g *Gate) (Result, error) {
 	if len(r.oracles.Constraints) > 0 {
-		return minimizeConstrained(g, r.method, r.settings)
+		return g.minimizeConstrained(r.method, r.settings)
 	}
 	return g.minimize(r.method, g.in.Config().Start, r.settings)
 }

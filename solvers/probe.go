@@ -2,6 +2,7 @@ package solvers
 
 import (
 	"math"
+	"slices"
 
 	"github.com/bundlekit/bundlekit/internal/probe"
 )
@@ -50,6 +51,9 @@ func (m Probe) run(t *turn) (Status, error) {
 	t.shared.FixedScale, t.shared.IgnoreNoise = m.NoScale, m.NoNoise
 	if proved, err := t.begin(); proved || err != nil {
 		return Converged, err
+	}
+	if p, start := t.gate.penalty, t.gate.in.Config().Start; p != nil && !m.NoScale && !m.NoUnits && !slices.Equal(start, t.shared.Origin) {
+		return Stalled, t.shared.Resume(start, p.Units)
 	}
 	return Stalled, t.shared.Measure(!m.NoUnits)
 }

@@ -43,36 +43,21 @@ func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
 	}
 	l.begin(x0, f)
 	for {
-		err = l.iterate()
+		why, err := "", l.iterate()
 		if errors.Is(err, halt{Converged}) && !r.KeepIterates && leading {
-			err = gate.challenge(l.F)
+			why, err = gate.challenge(l)
 		}
 		if err != nil {
 			return stages.Finish(Result{X: l.X, F: l.F, Subgradient: l.store.Centre().Subgradient, Stationarity: l.Stationarity}, err)
 		}
 		// The parts start afresh, or a nonmonotone test could climb out again.
-		if l, err = stages.prepare(Stage{Recipe: r, Reason: "restart: a trial point is lower than the stationary centre"}); err != nil {
+		if l, err = stages.prepare(Stage{Recipe: r, Reason: why}); err != nil {
 			return Result{}, err
 		}
 		lowest := Point{X: x0, Subgradient: l.store.Trial().Subgradient}
 		lowest.inner().Set(&gate.in.Best().Point)
 		l.begin(lowest.X, lowest.F)
 	}
-}
-
-// challenge tests a claim of convergence at a centre with the value f, at the cost of
-// evaluations if the run has not confirmed the subgradients. It returns how the run
-// is to end, or nil if it should go on from the lowest point.
-func (g *Gate) challenge(f float64) error {
-	if !g.in.History().Confirmed {
-		if _, err := g.in.Contradicted(); err != nil {
-			return err
-		}
-	}
-	if g.below(g.in.Best().F, f) && !g.in.History().Contradiction {
-		return nil
-	}
-	return halt{Converged}
 }
 
 // or fills the zero fields of r from fallback.

@@ -110,6 +110,9 @@ func (w *standIn) notifyEnd(status Status) error {
 	if len(w.observers) == 0 {
 		return nil
 	}
+	if s := w.step; status != Converged { // The stage may have left its centre since.
+		s.Aggregate, s.Error, s.Distance = s.Centre.Subgradient, 0, 0
+	}
 	w.describe()
 	w.end(status)
 	return w.show()

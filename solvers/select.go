@@ -10,12 +10,14 @@ import (
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/feasible"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/metric"
 )
 
 // selection is the loop's state for an [aggregation.Selector].
 type selection struct {
 	aggregation.Selector
 	sample func([]float64) ([]*bundle.Element, error)
+	qp     aggregation.QP
 
 	previous bundle.Element // the aggregate before the selection, for observers
 	shown    []*bundle.Element
@@ -32,16 +34,11 @@ func (l *loop) newSelection() *selection {
 // selectAggregate lets the selector choose ξ̃.
 func (l *loop) selectAggregate() error {
 	l.Centre, l.Aggregate, l.Element, l.Samples, l.failure = l.store.Centre(), l.store.Aggregate(), nil, 0, nil
-	c := l.selector.Select(aggregation.Selection{
-		Metric: l.Metric, Centre: l.Centre, Aggregate: l.Aggregate, Elements: l.Elements, Value: l.F, Sample: l.selector.sample,
-	})
-	if l.Revision = (aggregation.Combination{}); l.failure != nil {
-		return l.failure
+	c, err := l.askSelector()
+	if l.Revision = (aggregation.Combination{}); err == nil && l.bounds != nil {
+		c, err = l.reviseOnFaces(c.Elements, l.selector.revise)
 	}
-	if scale := l.Metric.Scale(); !(scale > 0) || !ieee.Finite(scale) {
-		return fmt.Errorf("solvers: aggregation %T set the scale %g; it must be positive and finite", l.Recipe.Aggregation, scale)
-	}
-	if err := l.checkWeights(c); err != nil {
+	if err != nil {
 		return err
 	}
 	if l.Revision = c; len(l.observers) > 0 && l.Aggregate != l.Centre {
@@ -50,6 +47,37 @@ func (l *loop) selectAggregate() error {
 	l.store.Combine(c.Elements, c.Weights)
 	l.Aggregate = l.store.Aggregate()
 	return nil
+}
+
+// askSelector calls Select. Under bounds it shows D on the face of the latest aggregate.
+func (l *loop) askSelector() (aggregation.Combination, error) {
+	d := l.Metric
+	if b := l.bounds; b != nil {
+		d = b.face.operator
+		d.SetScale(l.Metric.Scale())
+		defer d.SetScale(1)
+		b.qp.Solve(b.solution, b.aggregate.Slope, l.X, l.Aggregate.Slope, b.complete)
+		l.Metric.SetScale(1)
+		d.Update(nil)
+	}
+	c := l.selector.Select(aggregation.Selection{
+		Metric: d, Centre: l.Centre, Aggregate: l.Aggregate, Elements: l.Elements, Value: l.F, Sample: l.selector.sample,
+		X: l.X, Lower: l.Lower, Upper: l.Upper,
+	})
+	if l.failure != nil {
+		return c, l.failure
+	}
+	if scale := d.Scale(); !(scale > 0) || !ieee.Finite(scale) {
+		return c, fmt.Errorf("solvers: aggregation %T set the scale %g; it must be positive and finite", l.Recipe.Aggregation, scale)
+	}
+	l.Metric.SetScale(d.Scale())
+	return c, l.checkWeights(c)
+}
+
+// revise weighs the selected elements again, on another face of the box.
+func (s *selection) revise(d *metric.Operator, elements []*bundle.Element) aggregation.Combination {
+	c, _ := s.qp.Solve(d, elements)
+	return c
 }
 
 // preserve returns the elements with a copy in place of the aggregate, which the
@@ -83,6 +111,10 @@ func (l *loop) storeSample(offset []float64) error {
 		return fmt.Errorf("solvers: aggregation %T asked for a sample at an offset that is not %d finite numbers", l.Recipe.Aggregation, len(l.X))
 	}
 	l.pass.Combine(l.point, []float64{1, 1}, l.X, offset)
+	if b := l.bounds; b != nil {
+		l.pass.Run()
+		(&feasible.Box{Lower: b.lower, Upper: b.upper}).Fold(l.point, nil)
+	}
 	if l.measureStep() <= ieee.Negligible {
 		return nil
 	}
@@ -110,13 +142,13 @@ func (l *loop) measureStep() float64 {
 	return math.Sqrt(l.dots[0])
 }
 
-// mirrorOverRidges brings a sample back to the centre's side of each bound from which
+// mirrorOverRidges serves where f is reflected. It brings a sample back to the centre's side of each bound from which
 // f falls into the box. Reflection makes a ridge of such a bound, and gradients from its
 // two sides would cancel. Where f rises from a bound they cancel rightly, as the normal
 // cone allows.
 func (l *loop) mirrorOverRidges() {
 	b, g := l.gate.Box(), l.Element.Subgradient
-	for i := 0; b != nil && i < len(g); i++ {
+	for i := 0; b != nil && l.bounds == nil && i < len(g); i++ {
 		unit := 1.0
 		if l.units != nil {
 			unit = l.units[i]

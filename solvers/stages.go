@@ -133,7 +133,9 @@ func (s *Stages) prepare(stage Stage) (*loop, error) {
 // takes and returns what Method.Run is to return.
 func (s *Stages) Finish(result Result, err error) (Result, error) {
 	result, _ = s.gate.outcome(result, err)
-	result, err = s.gate.endOfStage(result, err)
+	if result.Status < Canceled { // Method.Run cannot return the others without an error.
+		result, err = s.gate.endOfStage(result, err)
+	}
 	if s.last == nil {
 		result.Iterations = cmp.Or(s.earlier, result.Iterations)
 		return result, err

@@ -33,6 +33,7 @@ func TestAStageEqualsARunFromItsStart(t *testing.T) {
 	first := solvers.InexactProximal{Stop: []solvers.StopRule{stopAt(21, solvers.Stalled)}}.Recipe()
 	for _, second := range []solvers.Recipe{{}, solvers.ProximalBundle{}.Recipe(), {Metric: metric.Dense{}}, {Metric: metric.Diagonal{}}} {
 		settings := solvers.Settings{Tolerance: 1e-3}
+		second.KeepIterates = true // as a stage does
 		second.Stop = []solvers.StopRule{solvers.Stationary{}, solvers.Allowance{Evaluations: 200}}
 		_, both := traced(t, p.Oracle, p.Start, inTurn(solvers.Stage{Recipe: first}, solvers.Stage{Recipe: second, Settings: settings, Reason: "next"}), solvers.Settings{})
 		both = both[20:]

@@ -133,6 +133,14 @@ func (l *loop) adopt(promise direction.Promise) bool {
 	return max(slope, steered) < 0 && ieee.Finite(slope) && ieee.Finite(length) && promise.PredictedDescent > 0 && ieee.Finite(promise.PredictedDescent)
 }
 
+// measureCentre makes the measures those of the centre's subgradient, where no direction was found.
+func (l *loop) measureCentre() {
+	e := l.store.Centre()
+	l.Centre, l.Aggregate, l.Stationarity = e, e, Stationarity{W: e.Norm * e.Norm, Norm: e.Norm, UntiltedNorm: e.Norm}
+	clear(l.Normal)
+	l.bounds = nil
+}
+
 func (l *loop) notify() (err error) {
 	if len(l.observers) > 0 {
 		l.Evaluations, l.Columns = l.gate.Evaluations(), l.Columns[:0]

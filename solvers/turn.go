@@ -36,12 +36,18 @@ func (s *Stages) runMethod(stage Stage, p *Point) (Result, error) {
 	defer func() { g.turn = outer }()
 
 	t.announced = g.relay.announce(stage.Reason)
+	bypassed := g.Evaluations() - g.in.Evaluations()
 	result, err := stage.Method.Run(g, slices.Clone(p.X), settings)
 	if t.taken {
 		return result, err
 	}
 	s.earlier = s.nextIndex() - 1 + result.Iterations
-	return t.takeOver(g.endOfStage(result, err))
+	if result, err = g.endOfStage(result, err); g.Evaluations()-g.in.Evaluations() > bypassed && len(result.X) == len(p.X) {
+		// The method has read the constraints. Its values are not the gate's, whose weights may have changed.
+		g.in, s.shared, *p = g.penalty.RoundGate(), nil, Point{X: result.X}
+		return result, err
+	}
+	return t.takeOver(result, err)
 }
 
 // takeOver goes on from the end of a method that shares nothing.

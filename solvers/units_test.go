@@ -61,6 +61,7 @@ func TestAStageInUnitsIsTheRunWithoutThem(t *testing.T) {
 	p, units := mifflin(t, 4), []float64{0x1p-20, 1, 0x1p30, 8}
 	oracle := inUnits(t, p.Oracle, units)
 	for _, recipe := range []solvers.Recipe{{}, solvers.InexactProximal{}.Recipe()} {
+		recipe.KeepIterates = true // as a stage does
 		plain := solve(t, p.Oracle, p.Start, recipe, solvers.Settings{})
 
 		product := make([]float64, len(units))

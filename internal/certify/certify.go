@@ -33,30 +33,13 @@ type proof struct {
 }
 
 // prove seeks a certificate at the best point.
-func prove(s *stage.Shared, reason string, maxBytes float64) (p proof, err error) {
-	if s.Gate.Primal().Lost(s.Best.X) {
-		if err := s.Best.Evaluate(s.Gate); err != nil {
-			return p, err
-		}
+func prove(s *stage.Shared, event string, maxBytes float64) (p proof, err error) {
+	c, err := newCertifier(s, event, maxBytes)
+	if err != nil {
+		return p, err
 	}
-	n, own := len(s.Origin), s.Gate.Primal().At(s.Best.X)
-	c := &certifier{
-		gap: s.Gap(), units: s.Units, hull: qp.NewHull[*cut](n),
-		capacity: max(min(n+2, hullWork/n, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
-		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
-	}
-	harmless := math.Sqrt(c.gap * min(s.Scale.Variation, 1)) // as a hidden fall along a curved kink
-	c.reach = min(s.Scale.Length/1000, harmless/4/floats.Norm(s.Units.Times(c.scaled, s.Best.Subgradient), 2))
-	c.Step, c.gate, c.reporter, c.length = stage.NewStep(s.Best, c.apply), s.Gate, s.Reporter, c.reach
-	c.reporter.Begin(reason, c.Step)
-	c.Aggregate = slices.Clone(s.Best.Subgradient)
-	c.primals.centre.Set(own)
-
 	if p.holds, err = c.run(); p.holds {
-		c.combinePrimals()
-		s.Gate.Primal().Claim(c.primals.aggregate)
-		s.Measures = c.Measures()
-		if c.turning() > harmless {
+		if c.claim(s); c.turning() > c.harmless {
 			p.bend, err = c.bend(s.Spacing() + resolution(s))
 		}
 	}
@@ -70,6 +53,34 @@ func prove(s *stage.Shared, reason string, maxBytes float64) (p proof, err error
 	return proof{units: c.learnedUnits()}, err
 }
 
+func newCertifier(s *stage.Shared, event string, maxBytes float64) (*certifier, error) {
+	if s.Gate.Primal().Lost(s.Best.X) {
+		if err := s.Best.Evaluate(s.Gate); err != nil {
+			return nil, err
+		}
+	}
+	n, own := len(s.Best.X), s.Gate.Primal().At(s.Best.X)
+	c := &certifier{
+		gate: s.Gate, reporter: s.Reporter, gap: s.Gap(), units: s.Units, hull: qp.NewHull[*cut](n),
+		capacity: max(min(n+2, hullWork/n, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
+		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
+	}
+	c.harmless = math.Sqrt(c.gap * min(s.Scale.Variation, 1))
+	c.reach = min(s.Scale.Length/1000, c.harmless/4/floats.Norm(s.Units.Times(c.scaled, s.Best.Subgradient), 2))
+	c.Step, c.length = stage.NewStep(s.Best, c.apply), c.reach
+	c.Aggregate = slices.Clone(s.Best.Subgradient)
+	c.primals.centre.Set(own)
+	c.reporter.Begin(event, c.Step)
+	return c, nil
+}
+
+// claim names the combination that has cancelled as the run's.
+func (c *certifier) claim(s *stage.Shared) {
+	c.combinePrimals()
+	s.Gate.Primal().Claim(c.primals.aggregate)
+	s.Measures = c.Measures()
+}
+
 // certifier is the state of one search for a certificate.
 type certifier struct {
 	*stage.Step
@@ -78,6 +89,8 @@ type certifier struct {
 	gap      float64
 	units    probe.Units
 	capacity int
+	harmless float64 // as a hidden fall along a curved kink
+	cone     *Cone   // nil without constraints
 
 	reach, length float64 // the longest usual step, and the next, in the units
 	lower         bool    // the latest trial is lower by more than the gap
@@ -101,6 +114,7 @@ type cut struct {
 	error, distance float64
 	sweep           float64 // Σ|g_i·s_i|, for the step s at which it was found
 	primal          primal.Cut
+	ray             int // its place in the cone, from 1, or 0
 }
 
 func (c *certifier) apply(dst, v []float64) {
@@ -110,13 +124,16 @@ func (c *certifier) apply(dst, v []float64) {
 func (c *certifier) run() (proved bool, err error) {
 	c.hold()
 	c.note(c.Centre.Subgradient)
-	if err := c.probe(); err != nil || c.lower {
-		return false, err
+	if c.cone == nil { // Off the constraints a Lagrangian may well fall.
+		if err := c.probe(); err != nil || c.lower {
+			return false, err
+		}
 	}
 	c.reweigh()
 	c.admit(c.newCut(cut{subgradient: c.Centre.Subgradient, primal: c.primals.centre}))
 	patience := 30 + 3*c.capacity // evaluations in which the combination must shrink tenfold
 	for mark, since := math.Inf(1), 0; ; {
+		c.addRays()
 		if c.hull.Shortest(c.short); c.nearlyCancels() {
 			if c.combine(); !c.release() {
 				return c.cancels(), nil
@@ -152,7 +169,7 @@ func (c *certifier) addCut(norm float64) (found bool, err error) {
 	}
 	if full {
 		c.combinePrimals()
-		whole := cut{c.Aggregate, c.Error, c.Distance, c.turning(), c.primals.aggregate}
+		whole := cut{c.Aggregate, c.Error, c.Distance, c.turning(), c.primals.aggregate, 0}
 		cuts, _ := c.hull.Members()
 		c.spare = append(c.spare, cuts...)
 		c.hull.Clear()
@@ -161,7 +178,7 @@ func (c *certifier) addCut(norm float64) (found bool, err error) {
 	if c.note(c.Trial.Subgradient) {
 		c.reweigh()
 	}
-	c.admit(c.newCut(cut{c.Trial.Subgradient, c.linearization(), floats.Distance(c.Trial.X, c.Centre.X, 2), c.Trial.Change(c.Centre), c.primals.trial}))
+	c.admit(c.newCut(cut{c.Trial.Subgradient, c.linearization(), floats.Distance(c.Trial.X, c.Centre.X, 2), c.Trial.Change(c.Centre), c.primals.trial, 0}))
 	return true, nil
 }
 
@@ -203,7 +220,9 @@ func (c *certifier) combine() {
 func (c *certifier) combinePrimals() {
 	cuts, weights := c.hull.Members()
 	for j, e := range cuts {
-		c.mixer.Add(weights[j], e.primal)
+		if e.ray == 0 {
+			c.mixer.Add(weights[j], e.primal)
+		}
 	}
 	c.mixer.Into(&c.primals.aggregate)
 	c.gate.Primal().Offer(c.primals.aggregate)
@@ -221,5 +240,5 @@ func (c *certifier) newCut(like cut) *cut {
 }
 
 func (c *certifier) admit(e *cut) {
-	c.spare = append(c.spare, c.hull.Add(floats.MulTo(c.scaled, e.subgradient, c.weights), false, e)...)
+	c.spare = append(c.spare, c.hull.Add(floats.MulTo(c.scaled, e.subgradient, c.weights), e.ray > 0, e)...)
 }

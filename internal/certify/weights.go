@@ -79,8 +79,7 @@ func (c *certifier) hold() {
 
 // stops reports whether variable i is on a bound that stops it from following a slope.
 func (c *certifier) stops(i int, slope float64) bool {
-	x, b := c.Centre.X[i], c.gate.Box()
-	return x == b.Lower[i] && slope >= 0 || x == b.Upper[i] && slope <= 0
+	return c.gate.Box().Stops(i, c.Centre.X[i], slope, 0)
 }
 
 // release frees the held variables in which the aggregate points inwards, and reports whether there were any.

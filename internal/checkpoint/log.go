@@ -206,7 +206,7 @@ func (l *Log) startable(r *Record) bool { return !r.Coarse && l.view(r).Usable()
 
 // offer keeps r if it is the best record that a run can start from.
 func (l *Log) offer(r *Record) (kept bool) {
-	if !l.startable(r) || l.best != nil && !l.view(r).Better(l.view(l.best), l.config.Feasibility) {
+	if !l.startable(r) || l.best != nil && !(gate.Ranking{Tolerance: l.config.Feasibility}).Better(l.view(r), l.view(l.best)) {
 		return false
 	}
 	if l.best == nil {

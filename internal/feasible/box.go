@@ -103,7 +103,7 @@ func inside(x, lower, upper []float64) bool {
 // the variables that took an odd number of reflections. f∘fold equals f on the box
 // and has the same minimum, so any method can minimize it without bounds.
 func (b *Box) Fold(x []float64, mirrored []int) []int {
-	if b.Contains(x) {
+	if b.Contains(x) { // as a nil box does
 		return mirrored
 	}
 	lower, upper := b.Lower[:len(x)], b.Upper[:len(x)]
@@ -162,6 +162,12 @@ func (b *Box) Inward(i int, x, step float64) float64 {
 		return min(math.Abs(step), up)
 	}
 	return max(-math.Abs(step), down)
+}
+
+// Stops reports whether variable i, at x, is within reach of a bound that stops it from
+// following a slope downhill.
+func (b *Box) Stops(i int, x, slope, reach float64) bool {
+	return b != nil && (x-b.Lower[i] <= reach && slope >= 0 || b.Upper[i]-x <= reach && slope <= 0)
 }
 
 // Finite reports whether every variable is bounded on both sides.

@@ -14,6 +14,7 @@ type keeper struct {
 	best     kept  // among the usable ones; until there is one, the start
 	singular *kept // a better one, whose subgradient is not finite
 	last     float64
+	ranking  Ranking
 
 	// At large n a copy of each new best point is dear, so it may stay in the method's
 	// vectors. As a rule a better one follows before they are written again.
@@ -40,6 +41,12 @@ func (g *Gate) Answer() Record {
 	return r
 }
 
+// Weigh makes the ranking follow the weights of a penalty function, as they change.
+func (g *Gate) Weigh(weights []float64) { g.ranking.Weights = weights }
+
+// Charged returns the value by which a feasible record is ranked.
+func (g *Gate) Charged(r *Record) float64 { return g.ranking.Charged(r) }
+
 // Offer takes in the usable record of an earlier evaluation, if it is the best.
 func (g *Gate) Offer(r *Record) {
 	g.maskFixed(r)
@@ -47,19 +54,18 @@ func (g *Gate) Offer(r *Record) {
 }
 
 func (g *Gate) improves(r *Record) bool {
-	return !g.best.Exists() || r.Better(&g.best.Record, g.config.Feasibility)
+	return !g.best.Exists() || g.ranking.Better(r, &g.best.Record)
 }
 
 func (g *Gate) keep(r *Record, usable bool) {
-	tolerance := g.config.Feasibility
 	switch {
 	case !g.improves(r):
 	case usable || !g.best.Exists():
 		g.setBest(r)
-		if g.singular != nil && !g.singular.Better(r, tolerance) {
+		if g.singular != nil && !g.ranking.Better(&g.singular.Record, r) {
 			g.singular = nil
 		}
-	case ieee.Finite(r.F) && ieee.AllFinite(r.C) && (g.singular == nil || r.Better(&g.singular.Record, tolerance)):
+	case ieee.Finite(r.F) && ieee.AllFinite(r.C) && (g.singular == nil || g.ranking.Better(r, &g.singular.Record)):
 		g.singular = &kept{hidden: g.hidden}
 		g.singular.Set(r)
 	}
@@ -113,9 +119,10 @@ func (g *Gate) Unshare(x, subgradient []float64) {
 type History struct {
 	First, Last float64 // the first f, and the latest usable one
 
-	Flat     bool // every subgradient was zero
-	RanAway  bool // both x and f have left the scale of the start far behind
-	Singular bool // the subgradient at the best point is not finite
+	ValuesOnly bool // subgradients are ignored
+	Flat       bool // every subgradient was zero
+	RanAway    bool // both x and f have left the scale of the start far behind
+	Singular   bool // the subgradient at the best point is not finite
 
 	// The audit's verdict, and before that whether the run speaks against the subgradients or for them.
 	Contradiction, Doubtful, Confirmed bool
@@ -126,7 +133,7 @@ func (g *Gate) History() History {
 	const far = 1e9
 	a := &g.audit
 	h := History{
-		First: g.first, Last: g.last, Flat: a.steepest == 0, Singular: g.singular != nil,
+		First: g.first, Last: g.last, ValuesOnly: g.valuesOnly, Flat: a.steepest == 0 && !g.valuesOnly, Singular: g.singular != nil,
 		Contradiction: a.contradiction, Doubtful: a.doubtful(), Confirmed: a.confirmed(),
 	}
 	if g.best.F < -far*math.Abs(g.first) {

@@ -62,6 +62,7 @@ type Gate struct {
 	evaluations int
 	failure     error // what has ended the run
 	latest      *Record
+	valuesOnly  bool
 
 	mirror
 	keeper
@@ -83,6 +84,7 @@ func New(ctx context.Context, source Source, c Config) *Gate {
 		audit: audit{valueNoise: c.ValueNoise, subgradientNoise: c.SubgradientNoise, tolerance: c.Tolerance},
 	}
 	g.ctx, g.best.X, g.best.F = bundle.WithDemand(ctx, &g.demand), slices.Clone(c.Start), math.NaN()
+	g.ranking.Tolerance = c.Feasibility
 	if g.audit.settled = g.constrained(); c.Box != nil {
 		g.primal = primal.New(c.Primal, c.Start, c.Box.Lower, c.Box.Upper)
 	} else {
@@ -91,8 +93,13 @@ func New(ctx context.Context, source Source, c Config) *Gate {
 	return g
 }
 
-// Derive returns a gate for a source that evaluates through g, in the same context.
-func (g *Gate) Derive(source Source, c Config) *Gate { return New(g.ctx, source, c) }
+// Derive returns the gate to a function that a source makes from g's records, one for each of
+// its own. It has no constraints and no target, and leaves g a reserve of evaluations.
+func (g *Gate) Derive(source Source, reserve int) *Gate {
+	c := g.config
+	c.Budget, c.Target, c.Inequalities, c.Equalities = g.Left()-reserve, nil, 0, 0
+	return New(g.ctx, source, c)
+}
 
 // Config returns what the gate was made with.
 func (g *Gate) Config() Config { return g.config }
@@ -120,6 +127,9 @@ func (g *Gate) Latest() *Record { return g.latest }
 
 // Random returns a generator that depends only on how far the run has come.
 func (g *Gate) Random() *rand.Rand { return rand.New(rand.NewPCG(1, uint64(g.evaluations))) }
+
+// IgnoreSubgradients takes them all for zero from now on, and ends the audit.
+func (g *Gate) IgnoreSubgradients() { g.valuesOnly, g.audit = true, audit{settled: true} }
 
 func (g *Gate) constrained() bool { return len(g.latest.C) > 0 }
 
@@ -196,12 +206,19 @@ func (g *Gate) ask(r *Record, demand bundle.Demand) error {
 
 // takeIn passes an answer through the layers, and reports whether a method can use it.
 func (g *Gate) takeIn(r *Record) (usable bool) {
+	if g.valuesOnly {
+		clear(r.Subgradient)
+		for _, row := range r.Rows {
+			clear(row)
+		}
+	}
 	g.maskFixed(r)
-	if !g.demand.Coarse && !g.constrained() {
+	if !g.valuesOnly && !g.demand.Coarse && !g.constrained() {
 		g.sample(r)
 	}
 	usable = g.finiteSquare(r.Subgradient) && ieee.Finite(r.F) && r.unusableConstraint() < 0
-	if g.evaluations == 1 {
+	first := !g.best.Exists()
+	if first {
 		g.first, g.firstSlope = r.F, math.Sqrt(g.square)
 	}
 	if usable {
@@ -213,8 +230,11 @@ func (g *Gate) takeIn(r *Record) (usable bool) {
 	feasible := r.Violation() <= g.config.Feasibility
 	switch target := g.config.Target; {
 	case target != nil && feasible && ieee.Finite(r.F) && r.F+g.config.ValueNoise <= *target && !g.demand.Coarse:
-		g.failure = ErrTarget
-	case !usable && g.evaluations == 1:
+		if g.failure = ErrTarget; usable {
+			g.setBest(r) // which the charge for its violation may have kept it from being
+			g.singular = nil
+		}
+	case !usable && first:
 		g.failure = r.startError()
 	case usable && feasible && g.Bottomless(r.F):
 		g.failure = ErrUnbounded

@@ -8,6 +8,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/qp"
 )
 
 func normals(rng *rand.Rand, n int) []float64 {
@@ -20,11 +22,11 @@ func normals(rng *rand.Rand, n int) []float64 {
 
 // randomRows may outnumber the variables, repeat and contradict each other. Those
 // without a limit hold at p = 0.
-func randomRows(rng *rand.Rand, n int) []elastic.Row {
-	rows := make([]elastic.Row, rng.IntN(3*n))
+func randomRows(rng *rand.Rand, n int) []qp.Row {
+	rows := make([]qp.Row, rng.IntN(3*n))
 	for k := range rows {
 		unit := math.Pow(10, float64(rng.IntN(9)-4))
-		row := elastic.Row{A: normals(rng, n), C: unit * rng.NormFloat64(), High: 10 * rng.Float64() / unit}
+		row := qp.Row{A: normals(rng, n), C: unit * rng.NormFloat64(), High: 10 * rng.Float64() / unit}
 		if k > 0 && rng.IntN(4) == 0 {
 			floats.ScaleTo(row.A, 1/floats.Norm(rows[k-1].A, 2), rows[k-1].A)
 		}
@@ -42,7 +44,7 @@ func randomRows(rng *rand.Rand, n int) []elastic.Row {
 
 func TestSolutionMeetsTheOptimalityConditions(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	var qp elastic.Elastic
+	var qp qp.Elastic
 	for trial := range 2000 {
 		n := 1 + rng.IntN(12)
 		rows, g, p := randomRows(rng, n), normals(rng, n), make([]float64, n)

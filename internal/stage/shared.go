@@ -73,6 +73,17 @@ func (s *Shared) Measure(eachVariable bool) (err error) {
 	return err
 }
 
+// Resume takes the scale from the way that the run has come, in the given units. A search
+// from a point that is all but solved would find a tiny one.
+func (s *Shared) Resume(origin []float64, units probe.Units) (err error) {
+	s.Origin, s.Units, s.Scale.Length = origin, units, 0
+	if err = s.rescale(); s.Scale.Length == 0 && err == nil {
+		return s.Measure(true)
+	}
+	s.FirstSlopes = probe.Magnitudes(s.Best.Subgradient)
+	return err
+}
+
 // Review is [Shared.Accept], and measures the problem anew if the stage has gained.
 func (s *Shared) Review(m Measures, err error) error {
 	before := s.Level

@@ -71,6 +71,9 @@ func (c *catalog) method(spec string, more []string) (compare.Method, error) {
 	if slices.Contains(namesOf(c.methods, methodName), spec) {
 		name, settings = spec, nil
 	}
+	if links := c.links(spec); len(links) > 1 {
+		return c.chain(spec, links, more)
+	}
 	base, err := find("method", name, c.methods, methodName)
 	if settings = append(settings, more...); err != nil || len(settings) == 0 {
 		return base, err
@@ -104,6 +107,45 @@ func (c *catalog) method(spec string, more []string) (compare.Method, error) {
 		variant.Solver, variant.ForDim = nil, func(n int) solvers.Method { return varied(base.ForDim(n)) }
 	}
 	return variant, nil
+}
+
+// links cuts a spec at each + that the name of a method follows. Others join stop rules.
+func (c *catalog) links(spec string) (links []string) {
+	names := namesOf(c.methods, methodName)
+	if slices.Contains(names, spec) {
+		return nil
+	}
+	for piece := range strings.SplitSeq(spec, "+") {
+		name, _ := splitSpec(piece)
+		if last := len(links) - 1; last >= 0 && !slices.Contains(names, name) && strings.Contains(links[last], ":") {
+			links[last] += "+" + piece
+		} else {
+			links = append(links, piece)
+		}
+	}
+	return links
+}
+
+// chain reads methods joined by +, as a [solvers.Chain].
+func (c *catalog) chain(spec string, links, more []string) (compare.Method, error) {
+	if len(more) > 0 {
+		return compare.Method{}, fmt.Errorf("method %s is a chain: give %s to one of its stages, as NAME:KEY=VALUE", spec, more[0])
+	}
+	methods, exactOnly := make([]compare.Method, len(links)), false
+	for i, link := range links {
+		var err error
+		if methods[i], err = c.method(link, nil); err != nil {
+			return compare.Method{}, err
+		}
+		exactOnly = exactOnly || methods[i].ExactOnly
+	}
+	return compare.Method{Name: spec, ExactOnly: exactOnly, ForProblem: func(p problems.Problem) solvers.Method {
+		chain := make(solvers.Chain, len(methods))
+		for i, m := range methods {
+			chain[i] = m.On(p)
+		}
+		return chain
+	}}, nil
 }
 
 // refusal is a method whose settings do not apply to some problem.

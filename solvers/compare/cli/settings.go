@@ -18,7 +18,7 @@ type runFlags struct {
 }
 
 func (r *runFlags) register(flags *pflag.FlagSet) {
-	flags.StringVar(&r.method, "method", "", "the method, as `NAME`[:KEY=VALUE,...] (default auto; "+variantBase+" with part flags)")
+	flags.StringVar(&r.method, "method", "", "the method, as `NAME`[:KEY=VALUE,...], or stages joined by + (default auto; "+variantBase+" with part flags)")
 	flags.Float64Var(&r.settings.Tolerance, "tolerance", 1e-5, "the stopping tolerance")
 	flags.Float64Var(&r.settings.FeasibilityTolerance, "feasibility-tolerance", 1e-6, "the violation that a constraint may have")
 	flags.Float64Var(&r.target, "target", 0, "stop once f is at most this `value` (default none)")

@@ -1,11 +1,10 @@
-package solvers
+package sqp
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/bundlekit/bundlekit/internal/feasible"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 )
@@ -21,15 +20,6 @@ func newFactor(n int) factor {
 		f[i] = kernel.NewVector(n)
 	}
 	return f
-}
-
-// reset sets S = scale·I, with zeros for the fixed variables.
-func (f factor) reset(scale float64, b *feasible.Box) {
-	for i, row := range f {
-		if clear(row); b == nil || b.Lower[i] < b.Upper[i] {
-			row[i] = scale
-		}
-	}
 }
 
 // times sets dst = Sp.
@@ -76,5 +66,11 @@ func (f factor) update(s, u []float64) {
 	kernel.Axpy(u, 1/(math.Sqrt(su)*math.Sqrt(ss)), s)
 	for _, row := range f {
 		kernel.Axpy(row, kernel.Dot(row, s), u)
+	}
+}
+
+func (f factor) scale(c float64) {
+	for _, row := range f {
+		floats.Scale(c, row)
 	}
 }

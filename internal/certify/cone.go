@@ -1,0 +1,57 @@
+package certify
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/stage"
+)
+
+// Cone holds the subgradients of the active constraints at a point.
+type Cone struct {
+	Rays   [][]float64 // of which any positive multiples may join a combination
+	Slopes []float64   // the sizes of the terms that make up each entry of the subgradient
+}
+
+// InCone reports whether the best point, which it leaves as it is, is stationary once
+// multiples of the rays are added, and returns those multiples.
+func InCone(s *stage.Shared, cone Cone, event string, maxBytes float64) (weights []float64, proved bool, err error) {
+	c, err := newCertifier(s, event, maxBytes)
+	if err != nil {
+		return nil, false, err
+	}
+	c.cone, c.capacity = &cone, max(c.capacity, len(c.slopes)+2) // A full hull would lose the rays' weights.
+	c.note(cone.Slopes)
+	if proved, err = c.run(); !proved || c.turning() > c.harmless {
+		return nil, false, err
+	}
+	c.claim(s)
+	weights = make([]float64, len(cone.Rays))
+	cuts, shares := c.hull.Members()
+	for j, e := range cuts {
+		if e.ray > 0 {
+			weights[e.ray-1] = shares[j]
+		}
+	}
+	wrong, err := s.Gate.Contradicted()
+	return weights, !wrong && err == nil, err
+}
+
+// addRays adds rays to the hull for as long as one shortens the combination.
+func (c *certifier) addRays() {
+	const slack = 1e-10 // of a cosine
+	for pass := 0; c.cone != nil && pass < 4*len(c.cone.Rays); pass++ {
+		c.hull.Shortest(c.short)
+		best, least := -1, -slack*floats.Norm(c.short, 2)
+		for j, ray := range c.cone.Rays {
+			floats.MulTo(c.scaled, ray, c.weights)
+			if slope := kernel.Dot(c.scaled, c.short) / floats.Norm(c.scaled, 2); slope < least {
+				best, least = j, slope
+			}
+		}
+		if best < 0 || c.nearlyCancels() {
+			return
+		}
+		c.admit(c.newCut(cut{subgradient: c.cone.Rays[best], ray: best + 1}))
+	}
+}

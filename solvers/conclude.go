@@ -32,7 +32,7 @@ func (g *Gate) conclude(r Result, err error) (Result, error) {
 	if g.in.History().ValuesOnly {
 		r.Subgradient, r.Multipliers = nil, nil
 	}
-	r.Evaluations = g.relay.evaluations()
+	r.Evaluations, r.LowerBound = g.relay.evaluations(), math.Inf(-1)
 	if failure := g.relay.finish(r.Status); failure != nil && err == nil {
 		r, err = g.outcome(r, failure)
 	}

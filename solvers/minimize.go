@@ -52,6 +52,13 @@ type Settings struct {
 	// point; default 1e-6.
 	FeasibilityTolerance float64
 
+	// Convex declares that f, and each term of a sum, is convex. No default part then tilts.
+	// If the answers prove otherwise, a warning says so, and nothing is claimed on its strength.
+	Convex bool
+	// Gap, which needs Convex, also ends the run as [Converged] once
+	// F − [Result.LowerBound] ≤ Gap·|F|. It changes no step, so a looser one never takes longer.
+	Gap float64
+
 	// Target, if not nil, ends the run as [TargetReached] at the first feasible point
 	// where f + ValueNoise is at most this. Write new(0.5).
 	Target *float64
@@ -90,6 +97,9 @@ type Result struct {
 	Noise       float64 // the bound on the error in f that the method found by itself, or 0
 	// Warnings name what went wrong without ending the run, one sentence each.
 	Warnings []string
+
+	// LowerBound is a bound on the minimum under [Settings.Convex], or else −Inf.
+	LowerBound float64
 
 	// Violation is the largest violation of a constraint at X.
 	Violation float64
@@ -149,7 +159,7 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 }
 
 func failedAt(x0 []float64, err error) (Result, error) {
-	return Result{X: slices.Clone(x0), F: math.NaN(), Status: Failed, Reason: errorReason(err)}, err
+	return Result{X: slices.Clone(x0), F: math.NaN(), LowerBound: math.Inf(-1), Status: Failed, Reason: errorReason(err)}, err
 }
 
 // run is the checked arguments of Minimize.
@@ -213,6 +223,9 @@ func (s Settings) withDefaults() (Settings, error) {
 	}
 	fields.NonNegative("ValueNoise", s.ValueNoise)
 	fields.NonNegative("SubgradientNoise", s.SubgradientNoise)
+	if fields.NonNegative("Gap", s.Gap); s.Gap > 0 && !s.Convex {
+		return s, errors.New("solvers.Settings.Gap needs Convex, as only a convex f has a lower bound to measure it by")
+	}
 	if s.Target != nil && math.IsNaN(*s.Target) {
 		return s, errors.New("solvers.Settings.Target is NaN; it must be a number, or nil for none")
 	}

@@ -25,7 +25,7 @@ func (f family) at(n int) Problem {
 
 func catalog() []family {
 	return slices.Concat(paperFamilies, convexFamilies, classicFamilies(), appliedFamilies,
-		largeFamilies, surveyFamilies, sensorFamilies, boundedTuning, boundedHeldOut, constrainedTuning, constrainedHeldOut)
+		largeFamilies, surveyFamilies, sensorFamilies, boundedTuning, boundedHeldOut, constrainedTuning, constrainedHeldOut, linearFamilies)
 }
 
 // Names returns the names that [New] accepts.

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/solvers"
 )
 
 // Disguise changes a problem's coordinates and units, and nothing else. The new
@@ -35,7 +36,7 @@ type Disguise struct {
 // Apply returns the disguised problem. Start, Best, Minimizer, the bounds and
 // the constraints are carried over, RelativeError stays that of p, and Name gains
 // a suffix for each change, as in "shor_rotate_shift10_f1e-06_seed3". A problem
-// with bounds cannot be rotated.
+// with bounds or linear constraints cannot be rotated.
 func (d Disguise) Apply(p Problem) (Problem, error) {
 	if err := d.validate(); err != nil {
 		return Problem{}, err
@@ -50,6 +51,14 @@ func (d Disguise) Apply(p Problem) (Problem, error) {
 	}
 	if d.Rotate && (p.Lower != nil || p.Upper != nil) {
 		return Problem{}, fmt.Errorf("problems: %s has bounds, which a rotation would not leave a box", p.Name)
+	}
+	if d.Rotate && len(p.LinearConstraints) > 0 {
+		return Problem{}, fmt.Errorf("problems: %s has linear constraints, which a rotation would not leave sparse", p.Name)
+	}
+	for i, row := range p.LinearConstraints {
+		if len(row.Index) != len(row.Value) || slices.ContainsFunc(row.Index, func(j int) bool { return j < 0 || j >= p.Dim() }) {
+			return Problem{}, fmt.Errorf("problems: LinearConstraints[%d].Index must be as long as Value, and from 0 to %d", i, p.Dim()-1)
+		}
 	}
 	return d.apply(p), nil
 }
@@ -81,6 +90,7 @@ func (d Disguise) apply(p Problem) Problem {
 		Best: o.value(p.Best), ErrorUnit: o.scaleF * p.errorUnit(),
 		Lower: o.image(p.Lower), Upper: o.image(p.Upper),
 		Inequalities: o.constraints(p.Inequalities, scaleC), Equalities: o.constraints(p.Equalities, scaleC),
+		LinearConstraints: o.rows(p.LinearConstraints, scaleC),
 	}
 }
 
@@ -105,6 +115,18 @@ func (o *disguised) constraints(old []bundle.Oracle, factor float64) []bundle.Or
 		c := *o
 		c.inner, c.scaleF, c.offset = inner, factor, 0
 		list = append(list, &c)
+	}
+	return list
+}
+
+// rows returns the linear constraints in the new coordinates, times the factor.
+func (o *disguised) rows(old []solvers.LinearConstraint, factor float64) []solvers.LinearConstraint {
+	var list []solvers.LinearConstraint
+	for _, row := range old {
+		row.Value = tabulate(len(row.Value), func(k int) float64 { return factor * row.Value[k] / o.scale[row.Index[k]] })
+		shift := rowValue(row, o.shift)
+		row.Lower, row.Upper = factor*row.Lower+shift, factor*row.Upper+shift
+		list = append(list, row)
 	}
 	return list
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/solvers"
 )
 
 // Problem is a function to minimize, with a start and what is known of its
@@ -34,6 +35,8 @@ type Problem struct {
 	Lower, Upper []float64
 	// Inequalities are c(x) ≤ 0, and Equalities c(x) = 0. Start may violate them.
 	Inequalities, Equalities []bundle.Oracle
+	// LinearConstraints are sparse rows. Start may violate them.
+	LinearConstraints []solvers.LinearConstraint
 }
 
 // Dim returns the number of variables.

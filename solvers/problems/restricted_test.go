@@ -16,7 +16,7 @@ import (
 )
 
 func restricted(p problems.Problem) bool {
-	return p.Lower != nil || len(p.Inequalities)+len(p.Equalities) > 0
+	return p.Lower != nil || len(p.Inequalities)+len(p.Equalities)+len(p.LinearConstraints) > 0
 }
 
 func clip(p problems.Problem, x []float64) []float64 {
@@ -40,6 +40,18 @@ func penalized(p problems.Problem) problems.Problem {
 			if c, _ := constraint.Evaluate(context.Background(), inside, row); c > 0 || k >= len(p.Inequalities) {
 				f += weight * math.Abs(c)
 				floats.AddScaled(g, math.Copysign(weight, c), row)
+			}
+		}
+		for _, row := range p.LinearConstraints {
+			value := 0.0
+			for k, j := range row.Index {
+				value += row.Value[k] * inside[j]
+			}
+			if excess := value - min(max(value, row.Lower), row.Upper); excess != 0 {
+				f += weight * math.Abs(excess)
+				for k, j := range row.Index {
+					g[j] += math.Copysign(weight, excess) * row.Value[k]
+				}
 			}
 		}
 		for i, v := range inside {
@@ -132,4 +144,18 @@ func TestDisguiseCarriesTheConstraintsOver(t *testing.T) {
 		requireGradient(t, problems.Problem{Oracle: q.Equalities[k]}, q.Start)
 	}
 	assert.InDelta(t, 0.1/1.25, q.RelativeError(q.Best-1), 1e-12, "the error counts in both directions")
+}
+
+func TestDisguiseCarriesTheRowsOver(t *testing.T) {
+	p, q := mustNew(t, "sparse-rows-l1", 20), mustNew(t, "sparse-rows-l1_stretch1000_shift3_seed1", 20)
+	for _, pair := range [][2][]float64{{p.Start, q.Start}, {p.Minimizer, q.Minimizer}} {
+		want, _ := evaluate(t, penalized(p), pair[0])
+		got, _ := evaluate(t, penalized(q), pair[1])
+		assert.InEpsilon(t, want, got, 1e-9)
+	}
+	_, err := problems.Disguise{Rotate: true}.Apply(p)
+	assert.ErrorContains(t, err, "sparse-rows-l1 has linear constraints")
+	p.LinearConstraints[3].Index[0] = 20
+	_, err = problems.Disguise{Shift: 1}.Apply(p)
+	assert.ErrorContains(t, err, "LinearConstraints[3].Index")
 }

@@ -54,6 +54,7 @@ var sets = []struct {
 	{"bounded-tuning", setOf(boundedTuning)}, {"bounded-held-out", setOf(boundedHeldOut)},
 	{"constrained", withRescaled(constrainedTuning, constrainedHeldOut)},
 	{"constrained-tuning", withRescaled(constrainedTuning)}, {"constrained-held-out", withRescaled(constrainedHeldOut)},
+	{"linear", setOf(linearFamilies)},
 }
 
 // SetNames returns the names that [Set] accepts.

@@ -4,6 +4,8 @@ package solvers
 func (a *autoRun) plan() {
 	if a.affordsSQP() {
 		a.run(SQP{}, "sequential quadratic programming, as there are constraints")
+	} else if c, e := a.gate.Constraints(); c+e == 0 && len(a.settings.LinearConstraints) > 0 {
+		a.run(ProjectedGradient{}, "projected gradient, as there are many linear constraints")
 	}
 	a.run(Probe{NoScale: a.Without.Scale, NoUnits: a.Without.Units, NoNoise: a.Without.NoiseDetection}, "")
 	first, later := a.limitedRound, a.cooledRound

@@ -109,10 +109,10 @@ func (a *autoRun) choosesDense() bool {
 	return false
 }
 
-// affordsSQP reports whether there are general constraints, and few enough for its step problem.
+// affordsSQP reports whether there are constraints, and few enough for its step problem.
 func (a *autoRun) affordsSQP() bool {
 	inequalities, equalities := a.gate.Constraints()
-	n, rows := float64(a.n), float64(inequalities+equalities)
+	n, rows := float64(a.n), float64(inequalities+equalities+len(a.settings.LinearConstraints))
 	if rows == 0 || a.Without.SQP || a.n > a.MaxDense || 8*n*n > a.MaxBytes {
 		return false
 	} else if a.settings.Lower != nil {

@@ -28,7 +28,7 @@ func (g *Gate) Constraints() (inequalities, equalities int) {
 // EvaluateAll is [Point.Evaluate] for a method that handles general constraints itself.
 // It gives p the value and subgradient of f alone, and returns those of the inequalities
 // and then the equalities, which are valid until the next evaluation. It moves p.X into
-// the bounds. A method that never calls Evaluate is run only once.
+// the bounds and the linear rows. A method that never calls Evaluate is run only once.
 func (g *Gate) EvaluateAll(p *Point) (constraints []Point, err error) {
 	if len(p.X) != len(g.in.Config().Start) {
 		return nil, p.Evaluate(g) // for its error
@@ -55,6 +55,9 @@ func (g *Gate) minimizeConstrained(method Method, settings Settings) (result Res
 		round := newGate(in, g.relay)
 		if g.relay.event = "the violation alone, as " + why; g.penalty.InRound() {
 			round.penalty, g.relay.event = g.penalty, "penalty function, as "+why
+		}
+		if len(g.in.Latest().C) == 0 {
+			g.relay.event = ""
 		}
 		r, err := round.minimize(method, x0, settings)
 		if round.in.Evaluations() > 0 {

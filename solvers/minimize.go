@@ -42,6 +42,12 @@ type Settings struct {
 	// moved to the nearest point inside. A method gets both sides or neither.
 	Lower, Upper []float64
 
+	// LinearConstraints hold at every evaluation, to rounding, and a start outside them is
+	// moved to the nearest point inside. They may be redundant. If they contradict each
+	// other, the run is [Infeasible] before any evaluation. A method minimizes f at the
+	// projection onto them and the bounds, plus a multiple of the distance to it.
+	LinearConstraints []LinearConstraint
+
 	// Inequalities are constraints c(x) ≤ 0, and Equalities c(x) = 0, in any units.
 	// They may be nonsmooth or nonconvex, and violated at the start and along the way.
 	// One evaluation calls f and then each of them, at one point. Any method solves
@@ -103,8 +109,10 @@ type Result struct {
 
 	// Violation is the largest violation of a constraint at X.
 	Violation float64
-	// Multipliers estimates, for the Inequalities and then the Equalities, the y that
-	// make X stationary for f + Σ y_k·c_k in the box. It is nil without constraints.
+	// Multipliers estimates, for the Inequalities, the Equalities and the LinearConstraints
+	// in turn, the y that make X stationary for f + Σ y_k·c_k in the box. A linear row's is
+	// positive at its upper side. If the run has converged, they prove it. It is nil
+	// without constraints.
 	Multipliers []float64
 	// Primal is a convex combination of the solutions from [Settings.Primal], or nil if
 	// they are unknown, as those replayed from a checkpoint are. If the run has converged, the weights are those of the final
@@ -140,6 +148,9 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 	r, err := newRun(ctx, oracle, x0, method, settings)
 	if err != nil {
 		return failedAt(x0, err)
+	}
+	if result, err := r.enterRows(); result != nil {
+		return *result, err
 	}
 	if settings.Checkpoint == "" {
 		g := r.open(r.oracles, r.config.Start, 0)
@@ -208,7 +219,7 @@ func (r *run) open(source gate.Source, start []float64, earlier int) *Gate {
 
 // solve runs the method from the gate's start.
 func (r *run) solve(g *Gate) (Result, error) {
-	if len(r.oracles.Constraints) > 0 {
+	if len(r.oracles.Constraints)+len(r.config.Rows) > 0 {
 		return g.minimizeConstrained(r.method, r.settings)
 	}
 	return g.minimize(r.method, g.in.Config().Start, r.settings)

@@ -55,7 +55,7 @@ func (p Problem) differenceFrom(stored Problem) string {
 		return fmt.Sprintf("its constraints are %d inequalities and %d equalities, and this run's %d and %d",
 			stored.Inequalities, stored.Equalities, p.Inequalities, p.Equalities)
 	case stored.Box != p.Box:
-		return "it has other bounds"
+		return "it has other bounds or linear constraints"
 	case stored.Start != p.Start:
 		return "it has another x0"
 	}

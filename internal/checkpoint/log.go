@@ -56,6 +56,13 @@ func OpenLog(path string, oracles gate.Source, c gate.Config) (*Log, error) {
 	if c.Box != nil {
 		problem.Box = DigestOf(c.Box.Lower, c.Box.Upper)
 	}
+	for _, row := range c.Rows {
+		numbers := append([]float64{math.Float64frombits(order.Uint64(problem.Box[:]) >> 2), row.Lower, row.Upper}, row.Value...)
+		for _, i := range row.Index {
+			numbers = append(numbers, float64(i))
+		}
+		problem.Box = DigestOf(numbers)
+	}
 	l := &Log{path: path, problem: problem, oracles: oracles, config: c, latest: problem.NewRecord(), scratch: make([]float64, len(c.Start))}
 	var err error
 	l.file, err = Open(path, problem)

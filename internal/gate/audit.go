@@ -108,6 +108,11 @@ func (a *audit) doubtful() bool { return a.agreement < 0 && !a.jumped }
 // the lowest point. The first call takes 2 evaluations as a rule and AuditCost at most, and
 // later ones repeat its answer. Without the budget for them the answer is no.
 func (g *Gate) Contradicted() (bool, error) {
+	if g.auditor == nil {
+		return false, nil
+	} else if g.auditor != g {
+		return g.auditor.Contradicted()
+	}
 	a := &g.audit
 	if a.settled || g.best.Subgradient == nil {
 		return a.contradiction, nil
@@ -174,6 +179,9 @@ func (g *Gate) followRay(centre, step []float64) (bool, error) {
 		copy(near.X, centre)
 		kernel.Axpy(near.X, t, step)
 		g.config.Box.Clip(near.X)
+		if p := g.config.Polyhedron; p != nil && p.Project(near.X) != nil {
+			return false, nil
+		}
 		if err := near.Evaluate(g); errors.Is(err, ErrNonFinite) {
 			return false, nil
 		} else if err != nil {

@@ -1,6 +1,7 @@
 package gate
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -131,7 +132,7 @@ type History struct {
 // History returns what the evaluations so far show.
 func (g *Gate) History() History {
 	const far = 1e9
-	a := &g.audit
+	a := &cmp.Or(g.auditor, g).audit
 	h := History{
 		First: g.first, Last: g.last, ValuesOnly: g.valuesOnly, Flat: a.steepest == 0 && !g.valuesOnly, Singular: g.singular != nil,
 		Contradiction: a.contradiction, Doubtful: a.doubtful(), Confirmed: a.confirmed(),

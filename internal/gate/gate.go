@@ -15,6 +15,7 @@ import (
 	"github.com/bundlekit/bundlekit/internal/feasible"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/polyhedron"
 	"github.com/bundlekit/bundlekit/internal/primal"
 )
 
@@ -40,10 +41,13 @@ func UnlessNonFinite(err error) error {
 
 // Config is what a gate knows of its run. Its slices are read-only.
 type Config struct {
-	Start  []float64
-	Box    *feasible.Box
-	Budget int
-	Target *float64
+	Start []float64
+	Box   *feasible.Box
+	// A source in front of the gate keeps to the rows, and the gate keeps its audit to them.
+	Rows       []polyhedron.Row
+	Polyhedron *polyhedron.Polyhedron // of the rows and the box; nil without rows
+	Budget     int
+	Target     *float64
 
 	Tolerance, ValueNoise, SubgradientNoise float64
 
@@ -66,8 +70,9 @@ type Gate struct {
 
 	mirror
 	keeper
-	audit  audit
-	primal *primal.Recovery
+	audit   audit
+	auditor *Gate // whose audit counts: g itself as a rule, or nil for none
+	primal  *primal.Recovery
 
 	first, firstSlope float64       // f and ‖g‖ at the first evaluation
 	demand, pending   bundle.Demand // the one in the source's context, and the next
@@ -85,7 +90,10 @@ func New(ctx context.Context, source Source, c Config) *Gate {
 	}
 	g.ctx, g.best.X, g.best.F = bundle.WithDemand(ctx, &g.demand), slices.Clone(c.Start), math.NaN()
 	g.ranking.Tolerance = c.Feasibility
-	if g.audit.settled = g.constrained(); c.Box != nil {
+	if !g.constrained() || c.Polyhedron != nil {
+		g.auditor = g
+	}
+	if c.Box != nil {
 		g.primal = primal.New(c.Primal, c.Start, c.Box.Lower, c.Box.Upper)
 	} else {
 		g.primal = primal.New(c.Primal, c.Start, nil, nil)
@@ -99,6 +107,19 @@ func (g *Gate) Derive(source Source, reserve int) *Gate {
 	c := g.config
 	c.Budget, c.Target, c.Inequalities, c.Equalities = g.Left()-reserve, nil, 0, 0
 	return New(g.ctx, source, c)
+}
+
+// Extend is [Gate.Derive] for a function that extends g's from its polyhedron to all of space.
+// Its slopes need not match its values, so g's audit stands for its own.
+func (g *Gate) Extend(source Source, reserve int) *Gate {
+	c := g.config
+	if c.Polyhedron == nil {
+		return g.Derive(source, reserve)
+	}
+	c.Budget, c.Target, c.Inequalities, c.Equalities, c.Box = g.Left()-reserve, nil, 0, 0, nil
+	extended := New(g.ctx, source, c)
+	extended.auditor = g
+	return extended
 }
 
 // Config returns what the gate was made with.
@@ -137,7 +158,7 @@ func (g *Gate) constrained() bool { return len(g.latest.C) > 0 }
 // After any error but [ErrNonFinite] the run is over.
 func (g *Gate) Evaluate(x, subgradient []float64) (float64, error) {
 	asked := g.takeDemand()
-	if g.Left() == AuditCost {
+	if g.Left() == AuditCost && g.auditor == g {
 		g.auditInTime()
 	}
 	if g.failure == nil {
@@ -213,7 +234,7 @@ func (g *Gate) takeIn(r *Record) (usable bool) {
 		}
 	}
 	g.maskFixed(r)
-	if !g.valuesOnly && !g.demand.Coarse && !g.constrained() {
+	if !g.valuesOnly && !g.demand.Coarse && g.auditor == g {
 		g.sample(r)
 	}
 	usable = g.finiteSquare(r.Subgradient) && ieee.Finite(r.F) && r.unusableConstraint() < 0

@@ -1,5 +1,6 @@
-// Package penalty lets any method solve a problem with general constraints: in rounds,
-// each a run on an exact penalty function, with new weights in between.
+// Package penalty lets any method solve a problem with constraints: in rounds, each a run
+// on an exact penalty function, with new weights in between. Linear rows need no weights,
+// as the function is only evaluated at projections onto them.
 package penalty
 
 import (
@@ -43,11 +44,15 @@ func (s *sample) set(r *gate.Record) {
 	s.x, s.f, s.c = append(s.x[:0], r.X...), r.F, append(s.c[:0], r.C...)
 }
 
-// Evaluate returns the record at x, which is valid until the next evaluation, and the
+// Evaluate returns the record at x, or where the box and the linear rows take x, which is valid until the next evaluation, and the
 // errors of the gate.
 func (p *Function) Evaluate(x []float64) (*gate.Record, error) {
 	p.x, p.subgradient = append(p.x[:0], x...), kernel.Sized(p.subgradient, len(x))
-	p.Gate.Box().Fold(p.x, nil)
+	if rows := p.Gate.Config().Polyhedron; rows == nil {
+		p.Gate.Box().Fold(p.x, nil)
+	} else if rows.Project(p.x) != nil {
+		return p.Gate.Latest(), gate.ErrNonFinite
+	}
 	_, err := p.Gate.Evaluate(p.x, p.subgradient)
 	r := p.Gate.Latest()
 	if err == nil && !ieee.Finite(p.Merit(r)) {

@@ -13,49 +13,6 @@ import (
 	"github.com/bundlekit/bundlekit/internal/qp"
 )
 
-// witnesses holds the latest evaluations. At a kink no single subgradient gives the
-// multipliers, but a combination of these does.
-type witnesses struct {
-	all  []witness
-	next int
-}
-
-type witness struct {
-	gate.Point            // of f
-	penalized  gate.Point // of φ, which is f + yᵀc here
-	y          []float64
-}
-
-// alike is the relative distance within which a subgradient replaces the one before it.
-const alike = 1e-6
-
-// sameSides reports whether r has the witness's subgradient of the penalty too.
-func (w *witness) sameSides(p *Function, r *gate.Record) bool {
-	g := make([]float64, len(r.X))
-	p.Subgradient(g, r)
-	return floats.Distance(g, w.penalized.Subgradient, 2) <= alike*floats.Norm(g, 2)
-}
-
-func (w *witnesses) add(p *Function, r *gate.Record) {
-	const base, perVariable, most, fewest, numbers = 100, 10, 1000, 4, 1 << 21
-	n := len(r.X)
-	if last := w.next - 1; last >= 0 && floats.Distance(w.all[last].Subgradient, r.Subgradient, 2) <= alike*r.Norm() && w.all[last].sameSides(p, r) {
-		w.next = last
-	} else if w.next == max(min(base+perVariable*n, most, numbers/(n+len(r.C))), fewest) {
-		w.next = 0
-	} else if w.next == len(w.all) {
-		w.all = append(w.all, witness{})
-	}
-	e := &w.all[w.next]
-	w.next++
-	e.Set(&r.Point)
-	e.penalized, e.y = gate.Point{X: e.X, F: p.Merit(r), Subgradient: kernel.Sized(e.penalized.Subgradient, n)}, e.y[:0]
-	p.Subgradient(e.penalized.Subgradient, r)
-	for k := range r.C {
-		e.y = append(e.y, p.slope(r, k))
-	}
-}
-
 const (
 	// farCost is the share of Σ|g_i·s_i| that a subgradient from a step s away costs, as
 	// its linearization error may vanish by chance.
@@ -63,63 +20,122 @@ const (
 	// provenShare bounds half the squared residual plus the errors, relative to the sizes of
 	// g and f, in multiples of the tolerance.
 	provenShare = 4
+	// smallProblem is the most numbers in linear rows that the fit takes one by one.
+	smallProblem = 1 << 17
 )
 
-// Multipliers returns the y for which f + yᵀc is most nearly stationary at r in the box,
-// with right signs and small complementarity, and reports whether it is so within the tolerance.
+// fit is the search for the multipliers at a record.
+type fit struct {
+	*Function
+	at          *gate.Record
+	size, slope float64 // of a difference in f that matters, and of g
+
+	terms []qp.Term
+	parts []part
+}
+
+// part is what a term stands for: a subgradient of f + yᵀc, or of one constraint, without
+// any normal of the linear rows.
+type part struct {
+	slope      []float64
+	y          []float64
+	constraint int // from 1
+}
+
+// Multipliers returns the y for which f + yᵀc is most nearly stationary at r in the box, with
+// right signs and small complementarity, and reports whether it is so within the tolerance.
+// Those of the linear rows come last.
 func (p *Function) Multipliers(r *gate.Record) (y []float64, proven bool) {
 	if p.proof != nil && r == &p.End {
 		return p.proof, true
 	}
-	c, step := p.Gate.Config(), make([]float64, len(r.X))
-	size := cmp.Or(min(max(1e5*c.Tolerance, math.Abs(r.F)), p.Variation(r)), 1) // of a difference in f that matters
-	slope := p.Slope(r.Subgradient)
-
-	// Each term stands for a subgradient of f + yᵀc, with the y of the same index.
-	terms, ys := []qp.Term{{Slope: r.Subgradient}}, [][]float64{nil}
-	offer := func(w *gate.Point, y []float64) {
-		floats.SubTo(step, r.X, w.X)
-		miss := r.F - w.F - kernel.Dot(w.Subgradient, step)
-		complementarity := 0.0
-		for k, v := range y {
-			miss, complementarity = miss+v*r.C[k], complementarity+math.Abs(v*r.C[k])
-		}
-		if cost := (max(math.Abs(miss)-2*p.Noise, 0) + complementarity + farCost*w.Change(&gate.Point{X: r.X, Subgradient: w.Subgradient})) / size; cost < 1 {
-			terms, ys = append(terms, qp.Term{Slope: w.Subgradient, Cost: cost}), append(ys, y)
-			if y == nil && cost < provenShare*c.Tolerance {
-				slope = max(slope, p.Slope(w.Subgradient))
-			}
+	c := p.Gate.Config()
+	f := &fit{Function: p, at: r, slope: p.Slope(r.Subgradient), size: cmp.Or(min(max(c.Tolerance/farCost, math.Abs(r.F)), p.Variation(r)), 1)}
+	f.add(qp.Term{Slope: r.Subgradient}, part{slope: r.Subgradient})
+	if len(r.C) == 0 { // Where f is smooth, its own slope is enough.
+		if y, miss := f.solve(); miss <= farCost*farCost {
+			return y, true
 		}
 	}
 	for j := range p.recent.all {
 		w := &p.recent.all[j]
-		if offer(&w.Point, nil); w.penalized.F != w.F {
-			offer(&w.penalized, w.y)
+		if f.offer(&w.Point, part{slope: w.Subgradient}); w.penalized.F != w.F {
+			f.offer(&w.penalized, part{slope: w.penalized.Subgradient, y: w.y})
+		}
+		if len(w.extended) > 0 && len(c.Rows)*len(r.X) > smallProblem {
+			f.offer(&gate.Point{X: w.X, F: w.penalized.F, Subgradient: w.extended}, part{slope: w.penalized.Subgradient, y: w.y})
 		}
 	}
-	points := len(terms)
-	var active []int
 	for k, row := range r.Rows {
-		if k >= r.Inequalities {
-			terms, active = append(terms, qp.Term{Slope: row, Ray: true, Free: true}), append(active, k)
-		} else if cost := max(-r.C[k], 0) / size; cost*slope < p.Slope(row) {
-			terms, active = append(terms, qp.Term{Slope: row, Cost: cost, Ray: true}), append(active, k)
+		f.offerRay(row, r.C[k], k >= r.Inequalities, part{slope: row, constraint: k + 1})
+	}
+	if len(c.Rows)*len(r.X) <= smallProblem {
+		for _, side := range p.Sides(r.X, f.reach()) {
+			f.offerRay(side.Row, side.Value, side.Low < 0, part{})
 		}
 	}
+	y, miss := f.solve()
+	return y, miss <= provenShare*max(c.Tolerance, farCost)
+}
 
-	scale := p.Units.Times(step, slices.Repeat([]float64{1 / max(slope, ieee.Negligible)}, len(step)))
-	weights, residual := qp.Cancel(terms, scale, func(i int, g float64) bool {
-		return p.Gate.Box().Stops(i, r.X[i], g, c.Tolerance*size*scale[i])
-	})
-	y, cost := make([]float64, len(r.C)), 0.0
-	for j, weight := range weights {
-		if cost += math.Abs(weight) * terms[j].Cost; j >= points {
-			y[active[j-points]] += weight
-		} else if ys[j] != nil {
-			kernel.Axpy(y, weight, ys[j])
+// reach returns the distance within which a bound or a linear row counts as active.
+func (f *fit) reach() float64 {
+	return max(f.Gate.Config().Tolerance, farCost) * f.size / max(f.slope, ieee.Negligible)
+}
+
+func (f *fit) add(t qp.Term, p part) { f.terms, f.parts = append(f.terms, t), append(f.parts, p) }
+
+// offer takes a subgradient from elsewhere, at the cost of its errors here.
+func (f *fit) offer(w *gate.Point, p part) {
+	miss, complementarity, sweep := f.at.F-w.F, 0.0, 0.0
+	for i, x := range f.at.X {
+		change := w.Subgradient[i] * (x - w.X[i])
+		miss, sweep = miss-change, sweep+math.Abs(change)
+	}
+	for k, y := range p.y {
+		miss, complementarity = miss+y*f.at.C[k], complementarity+math.Abs(y*f.at.C[k])
+	}
+	if cost := (max(math.Abs(miss)-2*f.Noise, 0) + complementarity + farCost*sweep) / f.size; cost < 1 {
+		if f.add(qp.Term{Slope: w.Subgradient, Cost: cost}, p); p.y == nil && cost < provenShare*farCost {
+			f.slope = max(f.slope, f.Slope(w.Subgradient))
 		}
+	}
+}
+
+// offerRay takes the subgradient of a constraint, at the cost of its slack.
+func (f *fit) offerRay(row []float64, value float64, equality bool, p part) {
+	if cost := max(-value, 0) / f.size; equality {
+		f.add(qp.Term{Slope: row, Ray: true, Free: true}, p)
+	} else if cost*f.slope < f.Slope(row) {
+		f.add(qp.Term{Slope: row, Cost: cost, Ray: true}, p)
+	}
+}
+
+// solve returns the multipliers, and half the squared residual plus the errors: relative
+// to the sizes, or absolute if that is less.
+func (f *fit) solve() (y []float64, miss float64) {
+	c, x := f.Gate.Config(), f.at.X
+	scale := f.Units.Times(make([]float64, len(x)), slices.Repeat([]float64{1 / max(f.slope, ieee.Negligible)}, len(x)))
+	weights, residual := qp.Cancel(f.terms, scale, func(i int, g float64) bool { return c.Box.Stops(i, x[i], g, f.reach()*f.Units.Of(i)) })
+	y, cost, downhill := make([]float64, len(f.at.C)), 0.0, make([]float64, len(x))
+	for j, p := range f.parts {
+		if cost += math.Abs(weights[j]) * f.terms[j].Cost; p.constraint > 0 {
+			y[p.constraint-1] += weights[j]
+		} else if p.y != nil {
+			kernel.Axpy(y, weights[j], p.y)
+		}
+		if p.slope != nil && weights[j] != 0 {
+			kernel.Axpy(downhill, -weights[j], p.slope)
+		}
+	}
+	if c.Polyhedron != nil {
+		linear := make([]float64, len(c.Rows))
+		if cone := f.cone(); cone.Project(f.Units.Times(downhill, downhill)) == nil {
+			linear = cone.Multipliers()
+		}
+		y, residual = append(y, linear...), f.Units.Over(downhill, downhill)
 	}
 	absolute := max(floats.Norm(residual, 2)-c.SubgradientNoise, 0)
 	relative := floats.Norm(floats.MulTo(residual, residual, scale), 2)
-	return y, min(relative*relative/2+cost, absolute*absolute/2+cost*size) <= provenShare*max(c.Tolerance, farCost)
+	return y, min(relative*relative/2+cost, absolute*absolute/2+cost*f.size)
 }

@@ -46,6 +46,9 @@ func (p *Function) projection(r *gate.Record) []float64 {
 			rows = append(rows, qp.Row{A: p.Units.Times(make([]float64, n), row), C: r.C[k], High: math.Inf(1)})
 		}
 	}
+	for _, side := range p.Sides(r.X, reach) {
+		rows = append(rows, qp.Row{A: p.Units.Times(side.Row, side.Row), C: side.Value, Low: side.Low, High: math.Inf(1)})
+	}
 	var solver qp.Elastic
 	x, step, inside, zero, y := slices.Clone(r.X), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, len(rows))
 	for range maxPasses {
@@ -83,7 +86,7 @@ func (r *Run) seekFeasibility() error {
 			source.slopes = append(source.slopes, cmp.Or(r.Slope(row), 1))
 		}
 		r.current = nil
-		outcome, err := r.method(r.Gate.Derive(source, 0), r.Nudge(best.X, share), "no feasible point is known")
+		outcome, err := r.method(r.extend(source, 0), r.Nudge(best.X, share), "no feasible point is known")
 		if err == nil && !r.Feasible(best) {
 			if err = r.MoveTo(outcome.X); err == nil {
 				if distance := r.Distance(&r.End); distance < least { // There each constraint holds the others back.

@@ -35,7 +35,7 @@ func (r *Run) InRound() bool { return r.current != nil }
 // RoundGate returns a new gate to φ for the current round, as is needed when the weights have changed.
 func (r *Run) RoundGate() *gate.Gate {
 	r.current.evaluations = 0
-	return r.Gate.Derive(r.current, r.reserve)
+	return r.extend(r.current, r.reserve)
 }
 
 // Answer implements [gate.Source].

@@ -78,6 +78,9 @@ func New(g *gate.Gate, method Method) *Run {
 		Function: Function{Gate: g, Weights: make([]float64, m), Noise: c.ValueNoise}, method: method, raised: make([]bool, m),
 		patience: patienceBase + patiencePerVariable*len(c.Start), reserve: min(maxRestorations+1, c.Budget/10),
 	}
+	if m == 0 {
+		r.reserve = 0
+	}
 	g.Weigh(r.Weights)
 	return r
 }

@@ -25,12 +25,12 @@ func (r *Run) begin() error {
 	r.origin.set(start)
 	r.from.set(start)
 
-	r.Units = probe.Equilibrate(r.Gate.Box(), &r.End)
+	r.Units = probe.Equilibrate(r.Gate.Box(), r.Gate.Config().Rows, &r.End)
 	near, err := r.Evaluate(r.Nudge(r.End.X, nudgeShare))
 	if err != nil {
 		near = &r.End
 	}
-	r.Units = probe.Equilibrate(r.Gate.Box(), &r.End, near)
+	r.Units = probe.Equilibrate(r.Gate.Box(), r.Gate.Config().Rows, &r.End, near)
 	for k := range r.Weights {
 		r.Weights[k] = firstWeight * cmp.Or(r.Balance(&r.End, k), r.Balance(near, k), 1)
 	}

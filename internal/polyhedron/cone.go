@@ -16,6 +16,9 @@ func (p *Polyhedron) Cone(x []float64, reach float64) *Polyhedron {
 	return cone
 }
 
+// Clone returns a copy with a state of its own.
+func (p *Polyhedron) Clone() *Polyhedron { return p.fresh() }
+
 // fresh returns a copy without state, whose sides may be changed.
 func (p *Polyhedron) fresh() *Polyhedron { return assemble(p.n, p.given, slices.Clone(p.all)) }
 

@@ -5,33 +5,42 @@ import (
 
 	"github.com/bundlekit/bundlekit/internal/feasible"
 	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/polyhedron"
 )
 
 // Equilibrate returns units in which the slopes of f and of every constraint are alike,
 // whatever the units of those functions, or nil if they are even enough as they are. It
 // fits log|slope| by a term for the function and one for the variable (Curtis and Reid
 // 1972), and takes each slope at its steepest among the records.
-func Equilibrate(box *feasible.Box, records ...*gate.Record) Units {
+func Equilibrate(box *feasible.Box, linear []polyhedron.Row, records ...*gate.Record) Units {
 	const sweeps = 8
 	n := len(records[0].X)
-	size, sum, count, row := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	size, sum, count, row, all := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	fit := func(index []int, slopes []float64) {
+		level, entries := 0.0, 0.0
+		for j, slope := range slopes {
+			if slope != 0 {
+				level, entries = level+math.Log(math.Abs(slope))-size[index[j]], entries+1
+			}
+		}
+		for j, slope := range slopes {
+			if i := index[j]; slope != 0 && entries > 1 { // A function of one variable says nothing of units.
+				sum[i], count[i] = sum[i]+math.Log(math.Abs(slope))-level/entries, count[i]+1
+			}
+		}
+	}
 	for sweep := range sweeps {
 		clear(sum)
 		clear(count)
 		for k := range len(records[0].C) + 1 {
 			steepest(row, k, box, records)
-			level, entries := 0.0, 0.0
-			for i, slope := range row {
-				if slope > 0 {
-					level, entries = level+math.Log(slope)-size[i], entries+1
-				}
-			}
-			// A function of one variable says nothing of units.
-			for i := 0; entries > 1 && i < n; i++ {
-				if row[i] > 0 {
-					sum[i], count[i] = sum[i]+math.Log(row[i])-level/entries, count[i]+1
-				}
-			}
+			fit(all, row)
+		}
+		for _, r := range linear {
+			fit(r.Index, r.Value)
 		}
 		for i := range size {
 			if row[i] = 0; count[i] > 0 {

@@ -71,10 +71,23 @@ func (s *solver) prove() (bool, error) {
 			add(m+j, unit, math.Copysign(1, s.y[m+j]))
 		}
 	}
+	source := lagrangianSource{s.Run, y[:m], make([]float64, len(s.x))}
+	for j, side := range s.sides {
+		k := len(s.y) - len(s.sides) + j
+		if y[k] = s.y[k]; side.Low < 0 {
+			add(k, side.Row, 1)
+			add(k, side.Row, -1)
+		} else if y[k] > 0 || -s.rows[k].C <= ieee.Trusted*s.Slope(side.Row)*s.scale().Length {
+			add(k, side.Row, 1)
+			y[k] *= 1 - leeway
+		}
+		kernel.Axpy(source.normal, y[k], side.Row)
+		kernel.Axpy(cone.Slopes, math.Abs(y[k]), probe.Magnitudes(side.Row))
+	}
 
-	g := s.Gate.Derive(lagrangianSource{s.Run, y[:m]}, 0)
-	centre := gate.Record{Point: gate.Point{X: s.at.X, F: s.at.F + kernel.Dot(y[:m], s.at.C), Subgradient: make([]float64, len(s.x))}}
-	lagrangian(centre.Subgradient, s.at, y)
+	g := s.Gate.Derive(source, 0)
+	centre := gate.Record{Point: gate.Point{X: s.at.X, Subgradient: make([]float64, len(s.x))}}
+	source.describe(&centre, s.at)
 	g.Offer(&centre)
 	shared := &stage.Shared{
 		Gate: g, Reporter: s.shared.Reporter, Tolerance: s.shared.Tolerance, Units: s.Units, Scale: s.scale(), Best: &centre.Point, Level: centre.F,
@@ -110,15 +123,24 @@ func (s *solver) complementary(y []float64, gap float64) bool {
 // lagrangianSource is the source for f + yᵀc.
 type lagrangianSource struct {
 	*penalty.Run
-	y []float64
+	y      []float64
+	normal []float64 // the linear rows' part of Jᵀy
 }
 
 // Answer implements [gate.Source].
 func (l lagrangianSource) Answer(_ context.Context, answer *gate.Record, x []float64) error {
 	r, err := l.Evaluate(x)
-	if answer.F = math.NaN(); err == nil {
-		answer.F = r.F + kernel.Dot(l.y, r.C)
-		lagrangian(answer.Subgradient, r, l.y)
+	// The value at a projection is no cut at x.
+	if answer.F = math.NaN(); err == nil && floats.Distance(r.X, x, 2) <= ieee.Trusted*floats.Norm(x, 2) {
+		l.describe(answer, r)
 	}
 	return gate.UnlessNonFinite(err)
+}
+
+func (l lagrangianSource) describe(answer, r *gate.Record) {
+	answer.F = r.F + kernel.Dot(l.y, r.C)
+	lagrangian(answer.Subgradient, r, l.y)
+	for i, v := range l.normal {
+		answer.F, answer.Subgradient[i] = answer.F+v*(r.X[i]-l.End.X[i]), answer.Subgradient[i]+v
+	}
 }

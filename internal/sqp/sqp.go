@@ -50,8 +50,9 @@ type solver struct {
 	radius, reach float64 // of a step, and of the distance from the constraints
 
 	qp      qp.Elastic
-	rows    []qp.Row // the constraints, then the finite bounds, in the factor's variables
+	rows    []qp.Row // the constraints, the finite bounds and the linear sides, in the factor's variables
 	bounded []int    // the variable of each row of a bound
+	sides   []penalty.Side
 	y       []float64
 
 	g, p, d, x []float64 // g and the direction in the factor's variables; the direction; the trial point
@@ -78,7 +79,12 @@ func Solve(run *penalty.Run, shared *stage.Shared, event string) (Result, error)
 	shared.Reporter.Begin(event, s.step)
 	proved, err := s.iterate()
 	y := slices.Clone(s.y[:len(weights)])
-	if run.Reweigh(y, weights); proved {
+	run.Reweigh(y, weights)
+	y = append(y, make([]float64, len(run.Gate.Config().Rows))...)
+	for j, side := range s.sides {
+		y[len(weights)+side.Index] += side.Sign * s.y[len(s.y)-len(s.sides)+j]
+	}
+	if proved {
 		run.Prove(y)
 		return Result{true, y, s.primal, shared.Measures}, nil
 	}
@@ -101,6 +107,10 @@ func newSolver(run *penalty.Run, shared *stage.Shared) *solver {
 		if b := run.Gate.Box(); !math.IsInf(b.Upper[i], 0) {
 			s.rows, s.bounded = append(s.rows, qp.Row{A: s.factor[i], High: math.Inf(1)}), append(s.bounded, i)
 		}
+	}
+	s.sides = run.Sides(s.at.X, math.Inf(1))
+	for _, side := range s.sides {
+		s.rows = append(s.rows, qp.Row{A: make([]float64, n), Low: side.Low, High: math.Inf(1)})
 	}
 	s.y = make([]float64, len(s.rows))
 	s.show(&s.shown, s.at)
@@ -222,6 +232,17 @@ func (s *solver) direct() {
 			row.C = s.at.X[i] - b.Upper[i]
 		}
 	}
+	for j, side := range s.sides {
+		row := s.Gate.Config().Rows[side.Index]
+		limit := row.Upper
+		if side.Sign < 0 {
+			limit = -row.Lower
+		}
+		// The centre meets the rows to rounding, and that of dependent ones would be a conflict.
+		if s.linearRow(j).C = min(kernel.Dot(side.Row, s.at.X)-limit, 0); side.Low < 0 {
+			s.linearRow(j).C = 0
+		}
+	}
 	s.steer()
 	if length := s.Length(s.d); length > s.radius { // Negative curvature has made D too large.
 		s.factor.scale(math.Sqrt(max(s.radius/length, leastScaling)))
@@ -237,6 +258,8 @@ func (s *solver) direct() {
 	lagrangian(s.from, s.at, s.y)
 }
 
+func (s *solver) linearRow(j int) *qp.Row { return &s.rows[len(s.rows)-len(s.sides)+j] }
+
 // steer lets the linearized constraints be violated only if they contradict each other, or
 // need a step that is too long to trust.
 func (s *solver) steer() {
@@ -244,6 +267,9 @@ func (s *solver) steer() {
 	for k, row := range s.at.Rows {
 		s.factor.transposed(s.rows[k].A, row)
 		s.rows[k].C = s.at.C[k]
+	}
+	for j, side := range s.sides {
+		s.factor.transposed(s.linearRow(j).A, side.Row)
 	}
 	if s.solveWithin(elasticity) && s.trusted && (s.solveWithin(rigidity) || s.Length(s.d) > s.radius) {
 		s.solveWithin(elasticity)

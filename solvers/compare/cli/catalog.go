@@ -43,6 +43,7 @@ var builtinMethods = []compare.Method{
 	{Name: "doubly-stabilized", Solver: solvers.DoublyStabilized{}},
 	{Name: "probe", Solver: solvers.Probe{}},
 	{Name: "sqp", Solver: solvers.SQP{}},
+	{Name: "projected-gradient", Solver: solvers.ProjectedGradient{}},
 	{Name: "descent", Solver: solvers.Descent{}},
 	{Name: "certify", Solver: solvers.Certify{}},
 	{Name: "cooling", Solver: solvers.Cooling{}},

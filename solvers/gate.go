@@ -1,6 +1,8 @@
 package solvers
 
 import (
+	"context"
+
 	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/internal/penalty"
@@ -36,6 +38,9 @@ type Gate struct {
 func newGate(in *gate.Gate, relay *relay) *Gate {
 	return &Gate{in: in, relay: relay, before: relay.gate.Evaluations(), tolerance: in.Config().Tolerance}
 }
+
+// Context returns the run's context, for a method that waits on anything but the gate.
+func (g *Gate) Context() context.Context { return g.in.Context() }
 
 // Evaluations returns the number of oracle calls so far.
 func (g *Gate) Evaluations() int { return g.relay.gate.Evaluations() - g.before }

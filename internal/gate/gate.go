@@ -140,6 +140,9 @@ func (g *Gate) Left() int { return g.config.Budget - g.evaluations }
 // Err returns the error that has ended the run, or nil.
 func (g *Gate) Err() error { return g.failure }
 
+// Context returns the run's context.
+func (g *Gate) Context() context.Context { return g.ctx }
+
 // Canceled reports whether err is that of the run's context.
 func (g *Gate) Canceled(err error) bool { return g.ctx.Err() != nil && errors.Is(err, g.ctx.Err()) }
 

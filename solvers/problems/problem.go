@@ -29,6 +29,9 @@ type Problem struct {
 	// Zero means 1 + |Best|. Disguises that change f set it, so that the error
 	// stays that of the original problem.
 	ErrorUnit float64
+	// Version is any text that changes with the data behind the oracles, such as a
+	// digest of their files. A comparison makes its saved runs again when it does.
+	Version string
 
 	// Lower and Upper are nil, or have Dim entries, with ±Inf for no bound. The
 	// oracles may be undefined outside them.

@@ -42,6 +42,19 @@ func (d Disguise) suffixes() string {
 	return name.String()
 }
 
+// Family returns a problem's name without the suffixes of a [Disguise]. Problems of one
+// family, at whatever size, are not independent evidence about a method.
+func Family(name string) string {
+	for i, r := range name {
+		if r == '_' {
+			if _, err := parseDisguise(name[i:]); err == nil {
+				return Family(name[:i]) // a disguise may wear another
+			}
+		}
+	}
+	return name
+}
+
 // parseDisguise reads suffixes, which must come in their order and at most once.
 func parseDisguise(suffixes string) (Disguise, error) {
 	words := strings.Split(suffixes, "_")[1:]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
 import warnings
-from typing import Any, Iterable, Mapping, Optional, Union
+from typing import TYPE_CHECKING, Any, Iterable, Mapping, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,10 @@ from ._box import Box, Range, Space, read_range
 from ._calls import Function, Point, Shaped, Values
 from ._callback import required_arguments
 from ._differences import Differences
+from ._linear import Rows, stored_constraints
+
+if TYPE_CHECKING:
+    from typing import TypeGuard
 
 Constraint = Union[Mapping[str, Any], Range]
 
@@ -45,7 +50,7 @@ class _Block:
         if not isinstance(given, Range):
             raise TypeError(f"{self.name} must be a dictionary, a LinearConstraint or a NonlinearConstraint")
         if np.any(getattr(given, "keep_feasible", False)):
-            warnings.warn(f"keep_feasible of {self.name} is not honoured: only bounds always hold", RuntimeWarning, 6)
+            warnings.warn(f"keep_feasible of {self.name} is not honoured, as it is not linear", RuntimeWarning, 6)
         if hasattr(given, "fun"):
             return Shaped(given.fun, (), shape), getattr(given, "jac", None), getattr(given, "finite_diff_rel_step", None)
         a = np.atleast_2d(real(given.A, f"A of {self.name}")) if hasattr(given, "A") else np.eye(n)
@@ -92,13 +97,31 @@ def _has_truth_value(value: object) -> bool:
     return not isinstance(value, float) and np.asarray(value).dtype.kind == "b"
 
 
+def _is_linear(given: Constraint) -> TypeGuard[Range]:
+    return isinstance(given, Range) and hasattr(given, "A") and not hasattr(given, "fun")
+
+
 class Constraints:
-    """All constraints. A component with two finite limits makes two rows, and one with none makes none."""
+    """All constraints. Of a general one, a component with two finite limits makes two rows, and one with none none."""
 
     def __init__(self, given: Union[Constraint, Iterable[Constraint], None], space: Space, settings: Mapping[str, Any]) -> None:
         listed = [given] if isinstance(given, (Mapping, Range)) else [] if given is None else list(given)
         scheme = settings.get("finite_diff_scheme", "2-point")
-        self._blocks = [_Block(each, f"constraints[{k}]", space, scheme) for k, each in enumerate(listed)]
+        named = [(each, f"constraints[{k}]") for k, each in enumerate(listed)]
+        self._all: list[Union[_Block, Rows]] = [
+            Rows(each, name, space.start.size) if _is_linear(each) else _Block(each, name, space, scheme) for each, name in named
+        ]
+        self._arrange(space)
+        # A checkpoint from before version 0.3 holds the linear rows among the general constraints.
+        path = settings.get("checkpoint", "")
+        if self.linear and os.path.isfile(path) and (stored_constraints(path) or 0) > self.count:
+            self._all = [_Block(*each, space, scheme) if isinstance(was, Rows) else was for each, was in zip(named, self._all)]
+            self._arrange(space)
+
+    def _arrange(self, space: Space) -> None:
+        self._blocks = [block for block in self._all if isinstance(block, _Block)]
+        self.linear = [block for block in self._all if isinstance(block, Rows)]
+        self.linear_count = sum(rows.size for rows in self.linear)
         self._ends = np.cumsum([block.size for block in self._blocks], dtype=int)
         lower = np.concatenate([np.empty(0), *(block.range.lower for block in self._blocks)])
         upper = np.concatenate([np.empty(0), *(block.range.upper for block in self._blocks)])
@@ -125,23 +148,35 @@ class Constraints:
 
     def violation(self, x: Array) -> float:
         """Returns the largest violation at x."""
-        components = np.concatenate([block.values(x.copy()).copy() for block in self._blocks])
+        components = np.concatenate([np.empty(0), *(block.values(x.copy()).copy() for block in self._blocks)])
         excess = self._sign * (components[self._component] - self._limit)
-        return float(np.concatenate([[0], excess, -excess[self.inequalities:]]).max())
+        return float(np.concatenate([[self.linear_violation(x)], excess, -excess[self.inequalities:]]).max())
+
+    def linear_violation(self, x: Array) -> float:
+        return max((rows.violation(x) for rows in self.linear), default=0.0)
 
     def rename(self, message: str) -> str:
         """Puts the user's names for the solver's."""
         def name(match: re.Match[str]) -> str:
-            component = self._component[int(match[2]) + (self.inequalities if match[1] == "Equalities" else 0)]
-            k = int(np.searchsorted(self._ends, component, side="right"))
-            block = self._blocks[k]
-            return block.name if block.size == 1 else f"row {component - self._ends[k] + block.size} of {block.name}"
+            blocks: Sequence[Union[_Block, Rows]] = self.linear
+            component = int(match[2])
+            if match[1] != "LinearConstraints":
+                blocks, component = self._blocks, self._component[component + self.inequalities * (match[1] == "Equalities")]
+            for block in blocks:
+                if component < block.size:
+                    break
+                component -= block.size
+            return block.name if block.size == 1 else f"row {component} of {block.name}"
 
-        return re.sub(r"\b(?:solvers\.Settings\.)?(Inequalities|Equalities)\[(\d+)\]", name, message)
+        return re.sub(r"\b(?:solvers\.Settings\.)?(Inequalities|Equalities|LinearConstraints)\[(\d+)\]", name, message)
 
     def multipliers(self, by_row: Array) -> list[Array]:
         """Returns an array v for each constraint, for the Lagrangian f + sum of v * fun."""
-        by_component = np.full(len(self._components), np.nan)
-        if by_row.size == self._sign.size:
-            by_component[:] = np.bincount(self._component, self._sign * by_row, by_component.size)
-        return [by_component[end - block.size:end] for block, end in zip(self._blocks, self._ends)]
+        general = len(self._components)
+        by_component = np.full(general + self.linear_count, np.nan)
+        if by_row.size == self.count + self.linear_count:
+            by_component[:general] = np.bincount(self._component, self._sign * by_row[:self.count], general)
+            by_component[general:] = by_row[self.count:]
+        ordered: list[Union[_Block, Rows]] = [*self._blocks, *self.linear]
+        parts = dict(zip(ordered, np.split(by_component, np.cumsum([block.size for block in ordered], dtype=int))))
+        return [parts[block] for block in self._all]

@@ -54,7 +54,8 @@ def minimize(
         ``Bounds``, or a pair ``(min, max)`` for each entry of x0, with None for no bound. No function
         is called outside them.
     constraints
-        Dictionaries, ``LinearConstraint`` and ``NonlinearConstraint``.
+        Dictionaries, ``LinearConstraint`` and ``NonlinearConstraint``. A ``LinearConstraint``, dense
+        or sparse, holds at every call of fun but those of finite differences.
     tol
         The stopping tolerance; default 1e-5. Zero asks for all that rounding allows.
     callback

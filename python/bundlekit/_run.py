@@ -52,10 +52,11 @@ class Run(contextlib.ExitStack):
         self._of_constraints = np.empty((rows.count, 1 + n))
 
         flags = flags_of(settings, self._cost)
-        flags += [f"--inequalities={rows.inequalities}", f"--equalities={rows.equalities}", f"--callback={callback is not None}"]
+        flags += [f"--inequalities={rows.inequalities}", f"--equalities={rows.equalities}", f"--linear={rows.linear_count}"]
+        flags += [f"--callback={callback is not None}"]
         with contextlib.ExitStack() as on_failure:
             self._link = on_failure.enter_context(connect(os.fsdecode(settings.get("executable", EXECUTABLE)), flags, n))
-            self._link.send(space.x0, *space.box)
+            self._link.send(space.x0, *space.box, *(each.encode() for each in rows.linear))
             self.push(on_failure.pop_all())
 
     def ask(self) -> Optional[Array]:
@@ -64,6 +65,8 @@ class Run(contextlib.ExitStack):
             message = self._link.message()
             if message[0] == EVALUATE:
                 self._x = message[HEAD:]
+                if self._rows.linear and not self._answers:
+                    self._space.start = self._x.copy()
                 try:
                     self._check_limits()
                 except Halt as halt:
@@ -116,8 +119,8 @@ class Run(contextlib.ExitStack):
             nit=ending.iterations, nfev=self._budget.calls, njev=objective.njev if objective else self._answers,
         )
         if multipliers := self._rows.multipliers(ending.multipliers):
-            result.update(maxcv=ending.violation if ending.evaluations and not excused else self._rows.violation(ending.x))
-            result.update(v=multipliers)
+            violation = ending.violation if ending.evaluations and not excused else self._rows.violation(ending.x)
+            result.update(maxcv=max(violation, self._rows.linear_violation(ending.x)), v=multipliers)
         for warning in ending.warnings:
             warnings.warn(self._rows.rename(warning), RuntimeWarning, 4)
         if ending.unobserved:
@@ -135,7 +138,8 @@ class Run(contextlib.ExitStack):
 
     def _explain(self, ending: Ending) -> tuple[str, str]:
         if ending.status == "converged" and self._objective:
-            feasible = (lambda x: self._rows.violation(x) <= ending.violation) if self._rows.count else None
+            allowed = max(ending.violation, self._rows.linear_violation(ending.x))
+            feasible = (lambda x: self._rows.violation(x) <= allowed) if self._rows.count or self._rows.linear else None
             try:
                 self._objective.confirm(ending.x, ending.f, ending.subgradient, feasible)
             except Halt as halt:

@@ -438,7 +438,7 @@ def test_x0_of_any_shape(exact):
 
 def test_solvers_warnings_are_passed_on(monkeypatch):
     def loads(text):
-        return {**json.loads(text), "Warnings": ["Mind Equalities[0]."]}
+        return {**json.loads(text), "Warnings": ["Mind LinearConstraints[0]."]}
 
     monkeypatch.setattr("bundlekit._link.json", SimpleNamespace(loads=loads))
     with pytest.warns(RuntimeWarning, match=r"^Mind constraints\[0\]\.$") as caught:

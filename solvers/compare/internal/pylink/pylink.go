@@ -2,8 +2,9 @@
 // answers its questions over standard input and output. The two are built
 // together, so this protocol is private and has no version.
 //
-// All numbers are doubles in the machine's byte order. Python first sends x0 and
-// both sides of the box. Each message from here is a kind, two numbers and a point:
+// All numbers are doubles in the machine's byte order. Python first sends x0,
+// both sides of the box, and each linear row: its sides, its number of entries, and the
+// index and value of each. Each message from here is a kind, two numbers and a point:
 //
 //	evaluate   0, 0, x       Python replies 1 to stop, or 0 and then as [program.Shape] says
 //	iterated   k, f, x       Python replies 1 to stop, or 0
@@ -38,6 +39,7 @@ const bufferBytes = 32 << 10
 // Options are what Python asks for besides the settings.
 type Options struct {
 	Shape         program.Shape
+	Linear        int  // rows
 	Callback      bool // report each iteration
 	MaxIterations int  // 0 for no limit
 }
@@ -66,6 +68,13 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, method solvers.Meth
 		return err
 	}
 	settings.Lower, settings.Upper = given[n:2*n], given[2*n:]
+	for range options.Linear {
+		row, err := l.receiveRow()
+		if err != nil {
+			return err
+		}
+		settings.LinearConstraints = append(settings.LinearConstraints, row)
+	}
 	var oracle bundle.Oracle = l
 	if options.Shape.Functions() > 1 {
 		oracle, settings.Inequalities, settings.Equalities = program.Oracles(l)
@@ -75,6 +84,19 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, method solvers.Meth
 	}
 	result, failure := solvers.Minimize(ctx, oracle, given[:n], method, settings)
 	return l.end(result, failure)
+}
+
+func (l *link) receiveRow() (solvers.LinearConstraint, error) {
+	var head [3]float64
+	if err := l.receive(head[:]); err != nil {
+		return solvers.LinearConstraint{}, err
+	}
+	row, entries := solvers.LinearConstraint{Lower: head[0], Upper: head[1]}, make([]float64, 2*int(head[2]))
+	err := l.receive(entries)
+	for entry := range slices.Chunk(entries, 2) {
+		row.Index, row.Value = append(row.Index, int(entry[0])), append(row.Value, entry[1])
+	}
+	return row, err
 }
 
 func (l *link) observes() bool { return l.Callback || l.MaxIterations > 0 }

@@ -50,6 +50,8 @@ var sets = []struct {
 	{"large-tuning", listed(largeTuning)}, {"large-held-out", listed(largeHeldOut)},
 	{"sampled", setOf(surveyFamilies, sensorFamilies)},
 	{"sampled-tuning", setOf(surveyFamilies)}, {"sampled-held-out", setOf(sensorFamilies)},
+	{"nonconvex", setOf(nonconvexTuning, nonconvexHeldOut)},
+	{"nonconvex-tuning", setOf(nonconvexTuning)}, {"nonconvex-held-out", setOf(nonconvexHeldOut)},
 	{"bounded", setOf(boundedTuning, boundedHeldOut)},
 	{"bounded-tuning", setOf(boundedTuning)}, {"bounded-held-out", setOf(boundedHeldOut)},
 	{"constrained", withRescaled(constrainedTuning, constrainedHeldOut)},

@@ -31,7 +31,7 @@ func everyProblem() []problems.Problem {
 	large := slices.DeleteFunc(slices.Clone(sets["large"]), func(p problems.Problem) bool {
 		return slices.ContainsFunc(standard, func(q problems.Problem) bool { return id(p) == id(q) })
 	})
-	return slices.Concat(standard, sets["classics"], sets["applied"], copies, large, sets["sampled"], sets["bounded"], sets["constrained"], sets["linear"])
+	return slices.Concat(standard, sets["classics"], sets["applied"], copies, large, sets["sampled"], sets["nonconvex"], sets["bounded"], sets["constrained"], sets["linear"])
 }
 
 func TestSetsHaveTheDocumentedSizes(t *testing.T) {
@@ -42,6 +42,7 @@ func TestSetsHaveTheDocumentedSizes(t *testing.T) {
 	assert.Equal(t, map[string]int{
 		"paper": 100, "convex": 50, "classics": 46, "applied": 108, "tuning": 135, "held-out": 132,
 		"large": 36, "large-tuning": 19, "large-held-out": 17, "sampled": 24, "sampled-tuning": 12, "sampled-held-out": 12,
+		"nonconvex": 24, "nonconvex-tuning": 12, "nonconvex-held-out": 12,
 		"bounded": 32, "bounded-tuning": 16, "bounded-held-out": 16,
 		"constrained": 32, "constrained-tuning": 16, "constrained-held-out": 16, "linear": 12,
 	}, sizes)

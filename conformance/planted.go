@@ -20,6 +20,7 @@ type shape struct {
 
 	Bounded                  bool
 	Inequalities, Equalities int
+	Rows                     int  // linear constraints
 	Curved, Kinked           bool // some of the constraints are
 	Conflict                 bool // two more inequalities contradict each other
 
@@ -66,6 +67,7 @@ type planted struct {
 	forms        []form
 	heights      []float64
 	inequalities int
+	rows         []row
 	minimum      float64
 }
 
@@ -113,6 +115,9 @@ func (s shape) plant() *planted {
 	}
 	for range s.Equalities {
 		p.plantConstraint(d, rest, true)
+	}
+	for range s.Rows {
+		p.plantRow(d, rest)
 	}
 	p.forms[0].kinks = d.kinks(s.Kinks, rest)
 	p.forms[0].linear = moved(make([]float64, s.N), -1, rest)
@@ -225,6 +230,9 @@ func (p *planted) String() string {
 	fmt.Fprintf(&s, "with r = (x − %v)/%v, from x0 = %v,\nminimize %g + %g·"+objective, p.minimizer, p.units, p.start, p.minimum, p.heights[0], p.forms[0])
 	if p.Bounded {
 		fmt.Fprintf(&s, "\nwith %v ≤ x ≤ %v", p.lower, p.upper)
+	}
+	for _, a := range p.rows {
+		fmt.Fprintf(&s, "\nwith %g ≤ %v·r ≤ %g, times %g", a.lower, a.slope, a.upper, a.height)
 	}
 	for k, c := range p.forms[1:] {
 		relation := "="

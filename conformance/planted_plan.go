@@ -74,6 +74,9 @@ func (d Declaration) drawShape(t *rapid.T) shape {
 		s.Curved, s.Kinked = rapid.Bool().Draw(t, "curved"), sometimes(t, "kinked")
 		s.Conflict = d.ForMinimum == nil && sometimes(t, "conflict") && rapid.Bool().Draw(t, "conflict")
 	}
+	if sometimes(t, "linear") {
+		s.Rows = pick(t, "rows", 1, 2, 5)
+	}
 	return s
 }
 
@@ -83,6 +86,7 @@ func (c plan) settings(p *planted) solvers.Settings {
 	height := p.heights[0]
 	slope := height / floats.Max(p.units)
 	s := solvers.Settings{Tolerance: c.Tolerance * min(1, height, slope*slope), MaxEvaluations: c.Budget, Lower: p.lower, Upper: p.upper}
+	s.LinearConstraints = p.linearConstraints()
 	if c.Declared {
 		s.ValueNoise, s.SubgradientNoise = c.ValueNoise*height, c.SubgradientNoise*height/floats.Min(p.units)
 	}

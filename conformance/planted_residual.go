@@ -61,13 +61,17 @@ func (p *planted) slopesNear(x []float64, reach float64) *zonotope {
 
 // addMultiples adds the constraints' subgradients times their multipliers.
 func (p *planted) addMultiples(z *zonotope, x, multipliers []float64, reach float64) {
-	for k, y := range multipliers {
+	for k, a := range p.rows {
+		floats.AddScaled(z.centre, multipliers[len(p.forms)-1+k]*a.height/p.heights[0], a.slope)
+	}
+	for k, y := range multipliers[:len(p.forms)-1] {
 		z.addForm(p.forms[1+k], y*p.heights[1+k]/p.heights[0], p.offset(x), reach)
 	}
 }
 
 // addActive adds every multiple of the right sign, for the constraints within reach of x.
 func (p *planted) addActive(z *zonotope, x []float64, reach float64) {
+	p.addActiveRows(z, x, reach)
 	r := p.offset(x)
 	for k, c := range p.forms[1:] {
 		slope := make([]float64, p.N)

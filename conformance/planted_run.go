@@ -122,6 +122,7 @@ func (r *transcript) answer(k int, x, g []float64) (float64, error) {
 		*e = evaluation{x: slices.Clone(x)}
 	}
 	r.note(unless(inBox(x, p.lower, p.upper, 0), "an oracle was called outside the bounds"))
+	r.note(unless(p.inRows(x), "an oracle was called outside the linear constraints, at %v", x))
 	r.note(unless(!slices.ContainsFunc(g, func(v float64) bool { return v != 0 }), "g did not arrive zeroed"))
 	r.note(unless(k == 0 || k == len(e.excesses)+1 && slices.Equal(x, e.x), "a constraint was called out of turn, or at another point than f"))
 
@@ -173,7 +174,7 @@ func (r *transcript) note(misuse error) {
 func (r *transcript) Observe(it *solvers.Iteration) error {
 	r.sightings = append(r.sightings, sighting{
 		index: it.Index, evaluations: it.Evaluations, calls: r.calls, status: it.Status,
-		x: slices.Clone(it.X), f: it.F, stationarity: it.Stationarity, reflected: r.problem.Bounded && it.Lower == nil && !it.StandIn,
+		x: slices.Clone(it.X), f: it.F, stationarity: it.Stationarity, reflected: r.problem.Bounded && r.problem.Rows == 0 && it.Lower == nil && !it.StandIn,
 	})
 	if it.Status != solvers.Running {
 		return nil
@@ -193,7 +194,10 @@ func (r *transcript) befell(kinds ...interruption) bool {
 	return r.interrupted && slices.Contains(kinds, r.plan.Interruption)
 }
 
-func (r *transcript) constrained() bool { return len(r.problem.forms) > 1 }
+// constraints counts the general and the linear ones.
+func (r *transcript) constraints() int { return len(r.problem.forms) - 1 + len(r.problem.rows) }
+
+func (r *transcript) constrained() bool { return r.constraints() > 0 }
 
 func (r *transcript) noisy() bool { return r.plan.ValueNoise > 0 }
 

@@ -7,7 +7,7 @@ import (
 
 // CheckResults holds every field of the method's results, and what observers are told,
 // against the oracles. It draws problems with planted optima, smooth and kinked, of order
-// one and in raw units, together with bounds, general constraints, noise, a budget, a
+// one and in raw units, together with bounds, linear and general constraints, noise, a budget, a
 // target, an interruption and a checkpoint to resume from.
 //
 // Each law is a subtest. With -rapid.seed all of them see the same cases, and each case
@@ -26,7 +26,7 @@ type resultRule struct {
 }
 
 var resultRules = []resultRule{
-	{law{"calls", "solvers.Settings", "an evaluation calls f and then each constraint at one point of the box, and none follows an interruption"}, func(r *transcript) error { return r.misuse }},
+	{law{"calls", "solvers.Settings", "an evaluation calls f and then each constraint at one point of the box and the linear constraints, and none follows an interruption"}, func(r *transcript) error { return r.misuse }},
 	{law{"evaluations", "solvers.Result", "Evaluations counts the oracle's calls, and is within the budget"}, (*transcript).checkEvaluations},
 	{law{"status", "solvers.Status", "the status is final, and it and the error name what happened"}, (*transcript).checkStatus},
 	{law{"budget", "solvers.EvaluationLimit", "the status or the reason blames the budget only once it is spent"}, (*transcript).checkBudget},

@@ -23,7 +23,7 @@ const (
 
 // claims reports whether there is a claim to test. Other laws see to one that is malformed.
 func (r *transcript) claims() bool {
-	return r.Status.Converged() && len(r.X) == r.problem.N && len(r.Multipliers) == len(r.problem.forms)-1
+	return r.Status.Converged() && len(r.X) == r.problem.N && len(r.Multipliers) == r.constraints()
 }
 
 // blur returns the distance, or the slope, that the noise can hide.
@@ -62,6 +62,11 @@ func (r *transcript) checkComplementarity() error {
 		c := r.exactAt(1+k, r.X)
 		if !(math.Abs(r.Multipliers[k]*c) <= (solved+r.blur())*r.problem.heights[0]) {
 			return fmt.Errorf("the multiplier is %g for Inequalities[%d], which is %g at X", r.Multipliers[k], k, c)
+		}
+	}
+	for k := 0; r.claims() && k < r.problem.Rows; k++ {
+		if y := r.Multipliers[len(r.problem.forms)-1+k]; !(r.problem.rowSlack(k, y, r.X) <= (solved+r.blur())*r.problem.heights[0]) {
+			return fmt.Errorf("the multiplier is %g for LinearConstraints[%d], which has room on that side", y, k)
 		}
 	}
 	return nil

@@ -83,6 +83,9 @@ func (r *transcript) checkValue() error {
 	for i, lower := range r.problem.lower {
 		start[i] = min(max(start[i], lower), r.problem.upper[i])
 	}
+	if len(r.X) == len(start) && !r.problem.inRows(start) && r.problem.inRows(r.X) && inBox(r.X, r.problem.lower, r.problem.upper, 0) {
+		start = r.X
+	}
 	return unless(slices.Equal(r.X, start) && (math.IsNaN(r.F) || r.F == r.latest.f && r.latest.g != nil), "with no evaluation, X must be the start and F no made-up value")
 }
 
@@ -156,8 +159,8 @@ func (r *transcript) checkMultipliers() error {
 	if !r.constrained() || len(r.evaluations) == 0 {
 		return unless(y == nil, "there are multipliers with no constraint or no evaluation")
 	}
-	if len(y) != len(p.forms)-1 || !ieee.AllFinite(y) {
-		return fmt.Errorf("%d constraints need as many finite multipliers", len(p.forms)-1)
+	if len(y) != r.constraints() || !ieee.AllFinite(y) {
+		return fmt.Errorf("%d constraints need as many finite multipliers", r.constraints())
 	}
 	return unless(!slices.ContainsFunc(y[:p.inequalities], func(v float64) bool { return v < 0 }), "an inequality has a negative multiplier")
 }

@@ -87,7 +87,7 @@ func TestPlantedMinimumIsFeasibleAndLeast(t *testing.T) {
 	for seed := range 300 {
 		p := plans.Example(seed).Problem.plant()
 		at := func(x []float64) (f float64, feasible bool) {
-			feasible = inBox(x, p.lower, p.upper, 0)
+			feasible = inBox(x, p.lower, p.upper, 0) && p.inRows(x)
 			for k := range p.forms[1:] {
 				feasible = feasible && p.excess(k, p.answer(1+k, x, make([]float64, p.N))) == 0
 			}

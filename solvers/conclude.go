@@ -44,13 +44,17 @@ func (g *Gate) conclude(r Result, err error) (Result, error) {
 	return r, err
 }
 
-// minimize runs a method behind the gate, and returns a final status.
+// minimize runs a method behind the gate, and returns a final status. It settles any doubt
+// about the subgradients.
 func (g *Gate) minimize(method Method, x0 []float64, settings Settings) (Result, error) {
 	settings.Inequalities, settings.Equalities, settings.Checkpoint = nil, nil, ""
 	settings.MaxEvaluations, settings.Observers = g.in.Config().Budget, g.relay.asObservers()
 	r, err := method.Run(g, slices.Clone(x0), settings)
 	if err = cmp.Or(g.in.Err(), err); err == nil && (r.Status <= Running || r.Status >= Canceled) { // The gate's error counts even if the method ignored it.
 		err = fmt.Errorf("solvers: method %T returned the status %q with no error", method, r.Status)
+	}
+	if r, err = g.outcome(r, err); err == nil && g.reviews(r.Status) && g.in.History().Doubtful && g.in.Err() == nil {
+		_, err = g.in.Contradicted()
 	}
 	return g.outcome(r, err)
 }
@@ -96,9 +100,8 @@ func (g *Gate) statusOf(err error) Status {
 
 // settle reviews the status, and chooses X and the primal solution.
 func (g *Gate) settle(r Result, err error) (Result, error) {
-	if err == nil {
-		err = g.review(&r)
-		r, err = g.outcome(r, err)
+	if err == nil && g.reviews(r.Status) {
+		g.review(&r)
 	}
 	answer := g.in.Answer()
 	if g.keepsEstimate(&r) {
@@ -109,22 +112,18 @@ func (g *Gate) settle(r Result, err error) (Result, error) {
 	return r, err
 }
 
-// review corrects the status that a method ends with, and the reason. It evaluates only
-// if there is a doubt about the subgradients, and returns the error of such an evaluation.
-func (g *Gate) review(r *Result) error {
-	if !slices.Contains([]Status{Converged, Stalled, NoiseFloor, NonFinite, EvaluationLimit}, r.Status) || g.Evaluations() == 0 {
-		return nil
-	}
-	before := g.in.History()
-	if before.Doubtful && g.in.Err() == nil {
-		if _, err := g.in.Contradicted(); err != nil {
-			return err
-		}
-	}
-	if r.Status == Converged && !g.noisy(r) && !g.claimCovers(r, before.Last) {
+// reviews reports whether a status is the method's own, or the budget's.
+func (g *Gate) reviews(status Status) bool {
+	return slices.Contains([]Status{Converged, Stalled, NoiseFloor, NonFinite, EvaluationLimit}, status) && g.in.Evaluations() > 0
+}
+
+// review corrects the status that a method ends with, and the reason.
+func (g *Gate) review(r *Result) {
+	history := g.in.History()
+	if r.Status == Converged && !g.noisy(r) && !g.claimCovers(r, history.Last) {
 		r.Status, r.Reason = Stalled, lowerPointReason
 	}
-	switch history := g.in.History(); {
+	switch {
 	case history.Contradiction:
 		if r.Reason = contradictionReason; r.Status != EvaluationLimit {
 			r.Status = Stalled
@@ -138,7 +137,6 @@ func (g *Gate) review(r *Result) error {
 	case history.Singular && (r.Status == Stalled || r.Status == NonFinite):
 		r.Status, r.Reason = Stalled, singularReason
 	}
-	return nil
 }
 
 // noisy reports whether the lowest value may be no more than a lucky draw.

@@ -36,6 +36,7 @@ func (g *Gate) EvaluateAll(p *Point) (constraints []Point, err error) {
 	if g.in.Box().Clip(p.X); g.penalty == nil {
 		return nil, p.Evaluate(g)
 	}
+	g.bypassed = true
 	r, err := g.penalty.Evaluate(p.X)
 	if err != nil {
 		return nil, err
@@ -87,22 +88,28 @@ const unprovedReason = "The stopping test held, but no multipliers were found th
 func (g *Gate) settleConstrained(r Result, cause error) (Result, error) {
 	p := g.penalty
 	r, err := g.outcome(r, cause)
-	at := g.in.Best()
-	if p.Feasible(&p.End) && r.Status != TargetReached && (!p.Behind() && (p.Noise > 0 || r.Status == Converged) || p.Noise > 0 && r.Status == NoiseFloor) {
-		at = &p.End
-	} else if r.Status == Converged {
+	if r.Status == Converged && p.Behind() {
 		r.Status, r.Reason = Stalled, lowerPointReason
 	}
-	answer := g.in.Answer()
-	if g.in.Evaluations() > 0 && at.Usable() {
-		var proved bool
-		if r.Multipliers, proved = p.Multipliers(at); r.Status == Converged && (!proved || g.in.History().ValuesOnly) {
-			r.Status, r.Reason = Stalled, unprovedReason
-		}
+	// The result is the method's own end if a claim is about that, or as in keepsEstimate.
+	c, answer, fitted := g.in.Config(), g.in.Answer(), g.in.Best()
+	own := p.Noise > 0 && r.Status != TargetReached && p.Feasible(&p.End) &&
+		(r.Status == Converged || r.Status == NoiseFloor || c.ValueNoise == 0 || p.End.F <= answer.F+2*p.Noise)
+	if c.ValueNoise == 0 {
+		r.Noise = p.Noise
 	}
-	if at == &p.End {
+	if own || r.Status == Converged {
+		fitted = &p.End
+	}
+	if own || r.Status == Converged && !p.Exceeds(c.Tolerance) { // Only rounding can put it further behind.
 		answer = p.End
 		answer.Point = g.in.Original(p.End.Point)
+	}
+	if fitted.Exists() && fitted.Usable() {
+		var proved bool
+		if r.Multipliers, proved = p.Multipliers(fitted); r.Status == Converged && (!proved || g.in.History().ValuesOnly) {
+			r.Status, r.Reason = Stalled, unprovedReason
+		}
 	}
 	r.X, r.F, r.Subgradient, r.Violation = answer.X, answer.F, answer.Subgradient, answer.Violation()
 	if r.Status != Converged && r.Primal == nil {
@@ -110,7 +117,7 @@ func (g *Gate) settleConstrained(r Result, cause error) (Result, error) {
 	}
 	switch {
 	case err != nil || r.Status == Stopped:
-	case r.Violation > g.in.Config().Feasibility:
+	case r.Violation > c.Feasibility:
 		r.Status, r.Reason = Infeasible, g.infeasibleReason(&answer, r.Status, errors.Is(cause, penalty.ErrConflict))
 	case errors.Is(cause, penalty.ErrNoWeights):
 		r.Reason = "No penalty weights kept the method on the constraints."

@@ -25,11 +25,12 @@ var ErrStop = gate.ErrStop
 // into the box, and the subgradient back, so a method that knows nothing of bounds
 // minimizes a mirrored f with the same minimum. The entries of fixed variables are zero.
 type Gate struct {
-	in      *gate.Gate
-	relay   *relay
-	penalty *penalty.Run // nil unless in is the gate to its function, or the one behind that
-	before  int          // the run's evaluations when the method began
-	turn    *turn        // nil unless [Stages] is running a method
+	in       *gate.Gate
+	relay    *relay
+	penalty  *penalty.Run // nil unless in is the gate to its function, or the one behind that
+	bypassed bool         // a stage has evaluated f itself, and not the penalty function
+	before   int          // the run's evaluations when the method began
+	turn     *turn        // nil unless [Stages] is running a method
 
 	unused    []float64 // a subgradient
 	tolerance float64   // of a claim: that of the latest stage, which is its method's own

@@ -34,6 +34,7 @@ func (SQP) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 		return Result{}, fmt.Errorf("solvers.SQP needs %.4g GiB of memory at n = %d, over the limit of 1 GiB", need/sqpBytes, len(x0))
 	}
 	stages := NewStages(gate, settings)
+	gate.bypassed = true
 	if err := run.MoveTo(x0); err != nil {
 		return Result{}, err
 	}

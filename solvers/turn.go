@@ -36,15 +36,15 @@ func (s *Stages) runMethod(stage Stage, p *Point) (Result, error) {
 	defer func() { g.turn = outer }()
 
 	t.announced = g.relay.announce(stage.Reason)
-	bypassed := g.Evaluations() - g.in.Evaluations()
+	g.bypassed = false
 	result, err := stage.Method.Run(g, slices.Clone(p.X), settings)
 	if t.taken {
 		return result, err
 	}
 	s.earlier = s.nextIndex() - 1 + result.Iterations
-	if result, err = g.endOfStage(result, err); g.Evaluations()-g.in.Evaluations() > bypassed && len(result.X) == len(p.X) {
+	if result, err = g.endOfStage(result, err); g.bypassed && len(result.X) == len(p.X) {
 		// The method has read the constraints. Its values are not the gate's, whose weights may have changed.
-		g.in, s.shared, *p = g.penalty.RoundGate(), nil, Point{X: result.X}
+		g.in, g.bypassed, s.shared, *p = g.penalty.RoundGate(), false, nil, Point{X: result.X}
 		return result, err
 	}
 	return t.takeOver(result, err)

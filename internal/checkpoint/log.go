@@ -31,6 +31,7 @@ type Log struct {
 	problem Problem
 	oracles gate.Source
 	config  gate.Config
+	ranking gate.Ranking
 
 	latest, best *Record // best is nil until a record is usable
 	scratch      []float64
@@ -64,6 +65,7 @@ func OpenLog(path string, oracles gate.Source, c gate.Config) (*Log, error) {
 		problem.Box = DigestOf(numbers)
 	}
 	l := &Log{path: path, problem: problem, oracles: oracles, config: c, latest: problem.NewRecord(), scratch: make([]float64, len(c.Start))}
+	l.ranking.Tolerance = c.Feasibility
 	var err error
 	l.file, err = Open(path, problem)
 	return l, l.blame(err)
@@ -213,7 +215,7 @@ func (l *Log) startable(r *Record) bool { return !r.Coarse && l.view(r).Usable()
 
 // offer keeps r if it is the best record that a run can start from.
 func (l *Log) offer(r *Record) (kept bool) {
-	if !l.startable(r) || l.best != nil && !(gate.Ranking{Tolerance: l.config.Feasibility}).Better(l.view(r), l.view(l.best)) {
+	if !l.startable(r) || l.best != nil && !l.ranking.Better(l.view(r), l.view(l.best)) {
 		return false
 	}
 	if l.best == nil {

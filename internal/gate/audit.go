@@ -118,6 +118,7 @@ func (g *Gate) Contradicted() (bool, error) {
 		return a.contradiction, nil
 	}
 	a.settled = true
+	defer func(last float64) { g.last = last }(g.last)
 	var centre Point
 	centre.Set(&g.best.Point)
 	// Downhill, an error common to all entries adds up. At random, one in a few stands out.

@@ -42,12 +42,6 @@ func (g *Gate) Answer() Record {
 	return r
 }
 
-// Weigh makes the ranking follow the weights of a penalty function, as they change.
-func (g *Gate) Weigh(weights []float64) { g.ranking.Weights = weights }
-
-// Charged returns the value by which a feasible record is ranked.
-func (g *Gate) Charged(r *Record) float64 { return g.ranking.Charged(r) }
-
 // Offer takes in the usable record of an earlier evaluation, if it is the best.
 func (g *Gate) Offer(r *Record) {
 	g.maskFixed(r)
@@ -118,7 +112,7 @@ func (g *Gate) Unshare(x, subgradient []float64) {
 
 // History is what the evaluations so far show, whatever a method says of them.
 type History struct {
-	First, Last float64 // the first f, and the latest usable one
+	First, Last float64 // the first f, and the method's latest usable one
 
 	ValuesOnly bool // subgradients are ignored
 	Flat       bool // every subgradient was zero

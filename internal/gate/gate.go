@@ -89,8 +89,7 @@ func New(ctx context.Context, source Source, c Config) *Gate {
 		audit: audit{valueNoise: c.ValueNoise, subgradientNoise: c.SubgradientNoise, tolerance: c.Tolerance},
 	}
 	g.ctx, g.best.X, g.best.F = bundle.WithDemand(ctx, &g.demand), slices.Clone(c.Start), math.NaN()
-	g.ranking.Tolerance = c.Feasibility
-	if !g.constrained() || c.Polyhedron != nil {
+	if g.ranking.Tolerance = c.Feasibility; !g.constrained() || c.Polyhedron != nil {
 		g.auditor = g
 	}
 	if c.Box != nil {

@@ -104,41 +104,6 @@ func (r *Record) Violation() (largest float64) {
 	return largest
 }
 
-// Ranking is the rule that picks the best point. Within the tolerance on the violation the
-// lower charged value wins, and beyond it the lesser violation.
-type Ranking struct {
-	Tolerance float64
-	Weights   []float64 // of a penalty function; may be nil
-}
-
-// Better reports whether r ranks before other.
-func (rank Ranking) Better(r, other *Record) bool {
-	if mine, theirs := max(r.Violation(), rank.Tolerance), max(other.Violation(), rank.Tolerance); mine != theirs {
-		return mine < theirs
-	}
-	return rank.Charged(r) < rank.Charged(other)
-}
-
-// Charged returns f plus more than the violations can have gained, so that the best point
-// does not exploit the tolerance.
-func (rank Ranking) Charged(r *Record) float64 {
-	const margin = 2 // over the multiplier of a constraint that is alone
-	sum := r.F
-	for k, value := range r.C {
-		if excess := math.Abs(r.Excess(k, value)); excess > 0 {
-			weight := margin * r.Norm() / floats.Norm(r.Rows[k], 2)
-			if !ieee.Finite(weight) {
-				weight = 0
-			}
-			if rank.Weights != nil {
-				weight = max(weight, rank.Weights[k])
-			}
-			sum += weight * excess
-		}
-	}
-	return sum
-}
-
 // Usable reports whether a method can go on from r.
 func (r *Record) Usable() bool {
 	return ieee.Finite(r.F) && ieee.Finite(kernel.Dot(r.Subgradient, r.Subgradient)) && r.unusableConstraint() < 0

@@ -12,22 +12,27 @@ import (
 )
 
 // extend returns the gate to a source that must be asked only within the linear rows, if there are any.
-func (p *Function) extend(source gate.Source, reserve int) *gate.Gate {
-	if rows := p.Gate.Config().Polyhedron; rows != nil {
-		source = extension{rows.Clone().Extend(), source, p}
+func (r *Run) extend(source gate.Source, reserve int) *gate.Gate {
+	if rows := r.Gate.Config().Polyhedron; rows != nil {
+		source = extension{rows.Clone().Extend().InUnits(r.Units), source, r}
 	}
-	return p.Gate.Extend(source, reserve)
+	return r.Gate.Extend(source, reserve)
 }
 
 // extension is the source for a function at the projection, plus a multiple of the distance to it.
 type extension struct {
 	*polyhedron.Extension
-	inner    gate.Source
-	function *Function
+	inner gate.Source
+	run   *Run
 }
 
 // Answer implements [gate.Source].
 func (e extension) Answer(ctx context.Context, answer *gate.Record, x []float64) error {
+	_, onPenalty := e.inner.(*round)
+	if onPenalty && e.Heavy() && e.run.lowerings < maxLowerings {
+		e.run.lowerings++
+		return ErrInterrupted
+	}
 	z, err := e.Point(x)
 	if answer.F = math.NaN(); errors.Is(err, polyhedron.ErrInexact) {
 		return nil
@@ -37,9 +42,8 @@ func (e extension) Answer(ctx context.Context, answer *gate.Record, x []float64)
 	if err := e.inner.Answer(ctx, answer, z); err != nil || !ieee.Finite(answer.F) {
 		return err
 	}
-	_, onPenalty := e.inner.(*round)
 	if answer.F = e.Value(answer.F, answer.Subgradient); onPenalty {
-		w := &e.function.recent.all[e.function.recent.next-1]
+		w := &e.run.recent.all[e.run.recent.next-1]
 		w.extended = append(w.extended, answer.Subgradient...)
 	}
 	return nil

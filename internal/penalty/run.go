@@ -81,7 +81,6 @@ func New(g *gate.Gate, method Method) *Run {
 	if m == 0 {
 		r.reserve = 0
 	}
-	g.Weigh(r.Weights)
 	return r
 }
 
@@ -91,8 +90,11 @@ func (r *Run) Solve() error {
 		return err
 	}
 	for why := "the first weights are set"; r.Gate.Left() > 0; {
+		before := r.Gate.Evaluations()
 		outcome, ranAway, err := r.round(why)
-		if err != nil || !r.penalized && r.proof == nil || outcome.Ending == Unbounded && !ranAway {
+		// A method that has left φ alone handles the constraints itself.
+		own := !r.penalized && r.proof == nil && (outcome.Ending != Spent || r.Gate.Evaluations() == before)
+		if err != nil || own || outcome.Ending == Unbounded && !ranAway {
 			return err
 		}
 		if r.proof != nil && !r.Behind() {
@@ -132,11 +134,24 @@ func (r *Run) spend() (err error) {
 	return err
 }
 
-// Behind reports whether End is worse than the best point by more than the noise explains.
+// Behind reports whether End is infeasible, or too far above the best point for a claim.
 func (r *Run) Behind() bool {
+	const roundings = 256
 	best := r.Gate.Best()
-	allowed := r.Gate.Config().Tolerance*min(1, r.Variation(best)) + 256*ieee.Rounding(best.F) + 2*r.Noise
-	return !r.Feasible(&r.End) || r.Merit(&r.End) > r.Merit(best)+allowed
+	return !r.Feasible(&r.End) || r.Exceeds(r.Gate.Config().Tolerance*min(1, r.Variation(best))+roundings*ieee.Rounding(best.F)+2*r.Noise)
+}
+
+// Exceeds reports whether f at End is above the best point's by more than a lead, and than
+// the best point's violations can have gained.
+func (r *Run) Exceeds(lead float64) bool {
+	best := r.Gate.Best()
+	if r.End.F > best.F+lead && best.Violation() > 0 {
+		y, _ := r.Multipliers(&r.End)
+		for k, value := range best.C {
+			lead += firstWeight * math.Abs(y[k]*best.Excess(k, value))
+		}
+	}
+	return r.End.F > best.F+lead
 }
 
 // repair follows a round that left constraints unmet. It steps onto them, raises their

@@ -1,6 +1,7 @@
 package polyhedron
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -12,7 +13,7 @@ import (
 
 const (
 	weightShare = 0.1 // of ‖g‖. Far more slows a method, and far less can cost it its proof.
-	weightStep  = 10  // the least factor by which the weight falls
+	heavyFactor = 100 // over that share, beyond which the weight is too heavy
 )
 
 // Extension turns the minimization of f over a polyhedron into that of
@@ -28,7 +29,7 @@ const (
 // polyhedron. So a check of slopes against values belongs on f, not on h.
 //
 // The first g that is not zero sets w, and may give each variable a unit in the norm, as
-// the rows do if a projection fails. Later w only falls, at a point that is the lowest so far.
+// the rows do if a projection fails. Then w stays, so that h is one function.
 type Extension struct {
 	set, cone *Polyhedron // in the units
 	units     []float64
@@ -37,6 +38,7 @@ type Extension struct {
 	distance     float64
 
 	weight, lowest float64
+	heavy          bool
 	slope          []float64
 }
 
@@ -46,6 +48,18 @@ func (p *Polyhedron) Extend() *Extension {
 		set: p, cone: p.fresh(), units: slices.Repeat([]float64{1}, p.n), lowest: math.Inf(1),
 		z: make([]float64, p.n), normal: make([]float64, p.n), slope: make([]float64, p.n),
 	}
+}
+
+// InUnits gives each variable a unit in the norm, if the rows are the better for it.
+func (e *Extension) InUnits(units []float64) *Extension {
+	if units != nil {
+		factors := make([]float64, len(units))
+		for j, unit := range units {
+			factors[j] = math.Ldexp(1, math.Ilogb(unit)) // so that the bounds stay exact
+		}
+		e.rescale(factors)
+	}
+	return e
 }
 
 // Point returns the point at which to evaluate f for h(x), or an error of
@@ -76,6 +90,10 @@ func (e *Extension) Point(x []float64) ([]float64, error) {
 	return e.z, nil
 }
 
+// Heavy reports whether w has become far too large for the slopes at the lowest point, so
+// that a new extension would serve better from there.
+func (e *Extension) Heavy() bool { return e.heavy }
+
 // rescale multiplies the units by the factors, if the rows are the better for it.
 func (e *Extension) rescale(factors []float64) bool {
 	set := e.set.inUnits(factors)
@@ -100,11 +118,11 @@ func (e *Extension) Value(f float64, g []float64) float64 {
 	}
 	floats.Mul(g, e.units)
 	w := weightShare * floats.Norm(g, 2)
-	if e.weight == 0 || 0 < w && w < e.weight/weightStep && f+e.weight*e.distance < e.lowest {
-		e.weight = w
-	}
+	e.weight = cmp.Or(e.weight, w)
 	h := f + e.weight*e.distance
-	e.lowest = min(e.lowest, h)
+	if h < e.lowest {
+		e.lowest, e.heavy = h, e.distance > 0 && 0 < w && heavyFactor*w < e.weight
+	}
 
 	floats.SubTo(e.slope, floats.ScaleTo(e.slope, e.weight, e.normal), g)
 	copy(e.cone.y, e.set.y)

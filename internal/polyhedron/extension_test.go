@@ -60,14 +60,18 @@ func TestSlopeIsTheGradientWhereFPressesOnTheFace(t *testing.T) {
 	}
 }
 
-func TestWeightFallsOnlyAtANewLowestPoint(t *testing.T) {
+func TestWeightStaysAndIsHeavyOnlyAtTheLowestPoint(t *testing.T) {
 	e := shape{upper: []float64{0}, inside: []float64{0}}.build().Extend()
-	for _, step := range []struct{ f, g, h float64 }{
-		{5, 0, 5}, {5, 100, 15}, {5, 1, 15}, {-10, 50, 0}, {-20, 1, -19.9}, {-30, 1000, -29.9}, {inf, 1, inf},
+	for _, step := range []struct {
+		f, g, h float64
+		heavy   bool
+	}{
+		{5, 0, 5, false}, {5, 100, 15, false}, {5, 0.5, 15, false}, {-10, 50, 0, false}, {-20, 0.5, -10, true}, {-30, 1000, -20, false}, {inf, 1, inf, false},
 	} {
 		_, err := e.Point([]float64{1})
 		require.NoError(t, err)
 		assert.Equal(t, step.h, e.Value(step.f, []float64{step.g}))
+		assert.Equal(t, step.heavy, e.Heavy())
 	}
 }
 

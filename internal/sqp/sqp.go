@@ -80,6 +80,7 @@ func Solve(run *penalty.Run, shared *stage.Shared, event string) (Result, error)
 	proved, err := s.iterate()
 	y := slices.Clone(s.y[:len(weights)])
 	run.Reweigh(y, weights)
+	s.show(&s.shown, s.at)
 	y = append(y, make([]float64, len(run.Gate.Config().Rows))...)
 	for j, side := range s.sides {
 		y[len(weights)+side.Index] += side.Sign * s.y[len(s.y)-len(s.sides)+j]

@@ -157,6 +157,9 @@ func (t *Table) errorAt(line, column int, message string) error {
 	return &Error{File: t.file, Line: line, Column: column + 1, Heading: t.header.cell(column), Message: message}
 }
 
+// Delimiter returns the character between the cells.
+func (t *Table) Delimiter() byte { return t.delimiter }
+
 // Len returns the number of rows under the header.
 func (t *Table) Len() int { return len(t.rows) }
 

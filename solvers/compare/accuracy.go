@@ -73,11 +73,11 @@ type Deviation struct {
 	F, NoisyF float64
 }
 
-// Deviations returns one for each method, noisy condition and size.
+// Deviations returns one for each method, condition and size whose runs have seeds.
 func (r Results) Deviations() []Deviation {
 	var deviations []Deviation
-	noisy := r.Where(func(row Row) bool { return row.Condition != Condition{} })
-	for _, rows := range groupBy(noisy, func(row Row) Key { return Key{Method: row.Method, Condition: row.Condition, N: row.N} }) {
+	seeded := r.Where(func(row Row) bool { return row.Condition != Condition{} || row.Seed != 0 })
+	for _, rows := range groupBy(seeded, func(row Row) Key { return Key{Method: row.Method, Condition: row.Condition, N: row.N} }) {
 		spread := func(value func(Row) float64) float64 {
 			var each []float64
 			for _, seeds := range groupBy(rows, byInstance) {

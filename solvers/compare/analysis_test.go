@@ -90,7 +90,46 @@ func TestPairedMatchesTheTextbook(t *testing.T) {
 	}
 	same, err := rows.Paired("a", "a", value)
 	require.NoError(t, err)
-	assert.Equal(t, compare.Paired{Problems: 10, P: 1, SignP: 1}, same)
+	assert.Equal(t, compare.Paired{Problems: 10, Families: 10, P: 1, SignP: 1}, same)
 	_, err = rows.Paired("a", "c", value)
 	assert.ErrorContains(t, err, `the methods are ["a" "b"]`)
+}
+
+// The figures are SciPy 1.10.1's, from ttest_1samp and binomtest on the six families' means.
+func TestSizesAndDisguisesAreOneFamily(t *testing.T) {
+	var rows compare.Results
+	for _, p := range []struct {
+		name   string
+		n      int
+		bySeed []float64
+	}{
+		{"maxq", 2, []float64{1.5, 2.5}}, {"maxq", 10, []float64{3, 1}}, {"maxq_rotate_seed1", 10, []float64{0.5, 0.25}},
+		{"cb2", 2, []float64{-0.5, 0.25}}, {"dem", 2, []float64{1, 1.5}}, {"dem_x1000", 2, []float64{2, 4}},
+		{"my_fit", 3, []float64{0.75, 0.5}}, {"my_dual", 3, []float64{2, 0.5}}, {"ql", 2, []float64{0.25, 1.25}},
+	} {
+		plain := row("plain", p.name, 0, 0)
+		plain.N = p.n
+		rows = append(rows, plain)
+		for i, f := range p.bySeed {
+			random := row("random", p.name, f, 0)
+			random.N, random.Seed = p.n, i+1
+			rows = append(rows, random)
+		}
+	}
+	value := func(r compare.Row) float64 { return r.F }
+	p, err := rows.Paired("random", "plain", value)
+	require.NoError(t, err)
+	assert.Equal(t, []int{9, 6, 5, 1}, []int{p.Problems, p.Families, p.Higher, p.Lower})
+	assert.InDeltaSlice(t, []float64{1.01388889, 0.20021588, 1.8275619, 0.02391195, 0.21875}, []float64{p.Mean, p.Low, p.High, p.P, p.SignP}, 1e-7)
+	assert.Len(t, rows.Common(), 2*18, "the run with no seed stands beside each seed")
+
+	p, err = rows[:9].Paired("random", "plain", value)
+	require.NoError(t, err)
+	assert.Equal(t, []float64{1, math.Inf(-1)}, []float64{p.P, p.Low}, "one family proves nothing")
+}
+
+// The figures are R's, from p.adjust(p, "holm").
+func TestHolmMatchesR(t *testing.T) {
+	adjusted := compare.Holm([]float64{0.04, 0.001, 0.03, 0.03, 0.6, 0.011, 0.55, math.NaN()})
+	assert.InDeltaSlice(t, []float64{0.15, 0.007, 0.15, 0.15, 1, 0.066, 1, math.NaN()}, adjusted, 1e-15)
 }

@@ -11,7 +11,24 @@ import (
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
-func isConstrained(p problems.Problem) bool { return len(p.Inequalities)+len(p.Equalities) > 0 }
+func isConstrained(p problems.Problem) bool {
+	return len(p.Inequalities)+len(p.Equalities)+len(p.LinearConstraints) > 0
+}
+
+// rowViolation returns the most by which x violates a linear constraint, beyond the
+// rounding of its sum.
+func rowViolation(rows []solvers.LinearConstraint, x []float64) (violation float64) {
+	const rounding = 1e-12
+	for _, row := range rows {
+		sum, size := 0.0, 0.0
+		for k, i := range row.Index {
+			term := row.Value[k] * x[i]
+			sum, size = sum+term, size+math.Abs(term)
+		}
+		violation = max(violation, max(row.Lower-sum, sum-row.Upper)-rounding*size)
+	}
+	return violation
+}
 
 // watchConstraints makes the constraints of the settings report to the meter.
 func (m *meter) watchConstraints(s *solvers.Settings) {
@@ -21,7 +38,7 @@ func (m *meter) watchConstraints(s *solvers.Settings) {
 			all[k] = meteredConstraint{m, oracle, k >= split, k == len(all)-1}
 		}
 	}
-	m.constraints, s.Inequalities, s.Equalities = len(all), all[:split], all[split:]
+	m.rows, m.constraints, s.Inequalities, s.Equalities = s.LinearConstraints, len(all), all[:split], all[split:]
 }
 
 // meteredConstraint relies on the order of an evaluation: f, then each constraint.

@@ -51,6 +51,8 @@ type sheet struct {
 	lines []int // of each row
 	// rounded are the lines whose f contradicts their error.
 	rounded []int
+	// stale are the rows that were left out as their method or problem has been edited.
+	stale Results
 	// spoilt are the lines that were left out, each with its fault.
 	spoilt []error
 	// doubts name what else was left out, or guessed.

@@ -85,8 +85,8 @@ func describeMethod(m Method, on []problems.Problem) string {
 	return shorten(strings.Join(items, "; "))
 }
 
-// digestProblem covers the best value, the number of constraints, and a sample of the
-// start and the bounds. It rounds them, because the last digits may depend on
+// digestProblem covers the best value, the number of general constraints, the linear ones,
+// and a sample of the start and the bounds. It rounds them, because the last digits may depend on
 // the processor.
 func digestProblem(p problems.Problem) string {
 	const samples = 1000
@@ -101,6 +101,9 @@ func digestProblem(p problems.Problem) string {
 	}
 	if isConstrained(p) {
 		text = fmt.Appendf(text, " constraints: %d %d", len(p.Inequalities), len(p.Equalities))
+	}
+	for _, row := range p.LinearConstraints {
+		text = fmt.Appendf(text, " row %d %.6g %.6g %.6g", row.Index, row.Value, row.Lower, row.Upper)
 	}
 	return digest(text)
 }

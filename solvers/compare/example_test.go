@@ -63,3 +63,15 @@ func ExampleNoise() {
 	// N1 0.01: 10 runs
 	// N1 0.01 declared: 10 runs
 }
+
+func ExampleSweep() {
+	methods := compare.Sweep("mine", "elements", []int{4, 8, 32}, func(k int) solvers.Method {
+		return solvers.InexactLMBM{Elements: k}
+	})
+	results, err := compare.Run(context.Background(), compare.Grid{Methods: methods, Problems: problems.Convex()[:2]}, compare.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(results.Methods())
+	// Output: [mine:elements=4 mine:elements=8 mine:elements=32]
+}

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/bundlekit/bundlekit/solvers"
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/partinfo"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
@@ -23,8 +24,9 @@ type Grid struct {
 	Problems []problems.Problem
 	// Noise lists the conditions to run under. Empty means exact oracles only.
 	Noise []Noise
-	// Seeds is how many times each noisy run is made; default 1. A run without
-	// noise is made once.
+	// Seeds is how many times a run is made under noise, or by a randomized method;
+	// default 1. A method is randomized if it or one of its parts has an exported
+	// integer field Seed, to which the run with seed k adds k − 1.
 	Seeds int
 	// Tolerance and MaxEvaluations are those of [solvers.Settings].
 	Tolerance      float64
@@ -47,6 +49,9 @@ type Method struct {
 	ForProblem func(problems.Problem) solvers.Method
 	// ExactOnly leaves the method out of the runs with noise.
 	ExactOnly bool
+	// Version is any text that changes with the files behind the method. Saved runs
+	// are made again when it does.
+	Version string
 }
 
 // On returns the solver for a problem.
@@ -67,6 +72,14 @@ func (m Method) For(n int) solvers.Method {
 		return m.ForDim(n)
 	}
 	return m.Solver
+}
+
+func (m Method) randomized(on []problems.Problem) bool {
+	return slices.ContainsFunc(on, func(p problems.Problem) bool {
+		defer func() { _ = recover() }() // the runs on this problem will report it
+		_, seeded := partinfo.WithSeed(m.On(p), 1)
+		return seeded
+	})
 }
 
 type needsProblem struct{}

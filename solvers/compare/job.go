@@ -9,6 +9,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers"
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/partinfo"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
@@ -69,6 +70,10 @@ func (j job) run(ctx context.Context) Row {
 	case <-overdue:
 		row = mark(StatusTimeout, fmt.Sprintf("the run did not stop at its time limit of %v, and was abandoned", j.timeLimit))
 	case <-ctx.Done():
+		select { // a method that has started a process ends it
+		case <-done:
+		case <-time.After(grace):
+		}
 	}
 	return row
 }
@@ -93,8 +98,9 @@ func (j job) solve(ctx context.Context, m *meter) (Row, error) {
 		defer cancel()
 	}
 
+	method, _ := partinfo.WithSeed(j.method.On(j.problem), j.key.Seed)
 	start := time.Now()
-	result, err := solvers.Minimize(limited, m, j.problem.Start, j.method.On(j.problem), j.settings)
+	result, err := solvers.Minimize(limited, m, j.problem.Start, method, j.settings)
 	row := m.read(time.Since(start))
 	switch late := limited.Err() != nil; {
 	case late && (err == nil || errors.Is(err, context.DeadlineExceeded)):
@@ -107,7 +113,11 @@ func (j job) solve(ctx context.Context, m *meter) (Row, error) {
 	default:
 		row.Status = result.Status.String()
 	}
-	row.NoisyF, row.Violation = result.F, result.Violation
+	row.NoisyF, row.Violation = result.F, max(result.Violation, rowViolation(m.rows, result.X))
+	if row.Evaluations == 0 && result.Status == solvers.Infeasible { // f may be undefined there
+		row.Message = brief(result.Reason, maxMessageBytes)
+		return row, nil
+	}
 	row.F, err = valueAt(ctx, j.problem.Oracle, result.X)
 	return row, err
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/bundlekit/bundlekit/internal/disk"
@@ -20,8 +21,10 @@ const syncInterval = time.Second
 // journal is a results file that grows by whole rows.
 type journal struct {
 	path   string
-	found  sheet // what was there at the start
-	size   int64 // of the header and the whole rows
+	plan   plan    // the folder's
+	found  sheet   // what was there at the start
+	others Results // in the other files of a folder that has grown, which deals its runs out anew
+	size   int64   // of the header and the whole rows
 	file   *os.File
 	lock   *os.File
 	synced time.Time
@@ -29,24 +32,25 @@ type journal struct {
 
 // openJournal claims a shard's file. A folder that is refused is left as it was.
 func openJournal(options Options, p plan) (*journal, error) {
-	dir, shard := options.Dir, options.Shard
-	recorded, err := p.checkFolder(dir)
+	dir := options.Dir
+	_, recorded, err := p.inFolder(dir)
+	if err == nil && recorded == "" {
+		err = claimFolder(dir, p)
+	}
 	if err != nil {
 		return nil, err
 	}
-	j := &journal{path: filepath.Join(dir, shard.FileName())}
-	if !recorded {
-		if err := claimFolder(dir, p); err != nil {
-			return nil, err
-		}
-	}
+	j := &journal{path: filepath.Join(dir, options.Shard.FileName())}
 	if j.lock, err = lockJournal(j.path, options.warn); err != nil {
 		return nil, err
 	}
-	if err := j.open(p, shard); err != nil {
+	if j.plan, recorded, err = p.inFolder(dir); err == nil { // another process may have been first
+		err = j.open(recorded, options)
+	}
+	if err != nil {
 		return nil, errors.Join(err, j.close())
 	}
-	if err := p.saveParameters(dir); err != nil {
+	if err := j.plan.saveParameters(dir); err != nil {
 		options.warn(fmt.Sprintf("later reports will not list the methods' parameters: %v", err))
 	}
 	for _, warning := range j.found.warnings(j.path) {
@@ -83,15 +87,18 @@ func claimFolder(dir string, p plan) error {
 			return err
 		}
 	}
+	if err := p.save(dir, disk.Create); !errors.Is(err, os.ErrExist) {
+		return err
+	}
+	return nil
+}
+
+func (p plan) save(dir string, write func(path string, data []byte) error) error {
 	text, err := json.MarshalIndent(p, "", "  ")
 	if err != nil {
 		return err
 	}
-	if err := disk.Create(filepath.Join(dir, planFile), append(text, '\n')); !errors.Is(err, os.ErrExist) {
-		return err
-	}
-	_, err = p.checkFolder(dir) // another process was first
-	return err
+	return write(filepath.Join(dir, planFile), append(text, '\n'))
 }
 
 // readJournal returns the whole rows of a file, and the bytes up to their end.
@@ -118,6 +125,7 @@ func readJournal(path string, p plan) (sheet, int64, error) {
 	if found.rounded != nil {
 		return sheet{}, 0, otherExperiment(filepath.Dir(path), filepath.Base(path)+" was saved again with rounding, so that f contradicts the error column")
 	}
+	p.adoptAll(&found)
 	for _, row := range found.rows {
 		if row.Experiment != p.ID {
 			return sheet{}, 0, otherExperiment(filepath.Dir(path), filepath.Base(path)+" has rows of another grid or executable")
@@ -126,18 +134,28 @@ func readJournal(path string, p plan) (sheet, int64, error) {
 	return found, int64(whole), nil
 }
 
-// open reads the rows so far, and cuts off one that was left half written.
-func (j *journal) open(p plan, shard Shard) (err error) {
-	if j.found, j.size, err = readJournal(j.path, p); err != nil {
+// open reads the rows so far, and cuts off one that was left half written. The folder's
+// plan has the recorded ID until then.
+func (j *journal) open(recorded string, options Options) (err error) {
+	if j.found, j.size, err = readJournal(j.path, j.plan); err != nil {
 		return err
 	}
+	slots, grown := j.plan.slots(), len(j.plan.Earlier) > 0
+	if !grown {
+		slots = options.Shard.pick(slots)
+	}
 	planned := map[Key]bool{}
-	for _, s := range shard.pick(p.slots()) {
+	for _, s := range slots {
 		planned[s.key] = true
 	}
 	for _, row := range j.found.rows {
 		if !planned[row.Key] {
 			return fmt.Errorf("%s has a row that does not belong in it: %v", j.path, row.Key)
+		}
+	}
+	if grown {
+		if err := j.follow(recorded, options); err != nil {
+			return err
 		}
 	}
 	// Appending keeps lines whole even if, for want of locks, there is a second writer.
@@ -149,6 +167,40 @@ func (j *journal) open(p plan, shard Shard) (err error) {
 	}
 	defer disk.SyncName(j.path)
 	return j.write([]byte(headerLine))
+}
+
+// follow brings the folder up to a plan that has grown. A kill at any point leaves rows
+// that the recorded plan accounts for.
+func (j *journal) follow(recorded string, options Options) error {
+	paths, err := resultFiles(options.Dir)
+	if err != nil {
+		return err
+	}
+	for _, path := range slices.DeleteFunc(paths, func(path string) bool { return path == j.path }) {
+		other, _, err := readJournal(path, j.plan)
+		if err != nil {
+			return err
+		}
+		j.others = append(j.others, other.rows...)
+	}
+	if recorded != j.plan.ID {
+		if err := j.plan.save(options.Dir, disk.Replace); err != nil {
+			return err
+		}
+	}
+	if stale := j.found.stale; len(stale) > 0 {
+		earlier, err := newEarlier(options.Dir)
+		if err == nil {
+			err = disk.Create(filepath.Join(earlier, filepath.Base(j.path)), stale.CSV())
+		}
+		if err != nil {
+			return err
+		}
+		options.warn(fmt.Sprintf("%d rows are stale, as their problem or method has changed (the first is %v); they are now in %s", len(stale), stale[0].Key, earlier))
+	}
+	data := j.found.rows.CSV()
+	j.size = int64(len(data))
+	return disk.Replace(j.path, data)
 }
 
 func (j *journal) add(row Row) error { return j.write(appendRow(nil, row)) }

@@ -15,6 +15,7 @@ import (
 	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/compare"
+	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
 // A kill leaves some start of the file.
@@ -67,11 +68,13 @@ func TestOtherExperimentIsRefused(t *testing.T) {
 	run(t, smallGrid(t), compare.Options{Dir: dir})
 	before := read(t, dir, "results.csv")
 	for want, change := range map[string]func(*compare.Grid){
-		"parameters differ": func(g *compare.Grid) { g.Methods[0].Solver = solvers.InexactLMBM{Metric: &metric.LBFGS{Pairs: 3}} },
-		"problems differ":   func(g *compare.Grid) { g.Problems[0].Start = []float64{2} },
-		"noise differs":     func(g *compare.Grid) { g.Noise[1].Model = noise.N3{Level: 0.01} },
-		"2 seeds, not 3":    func(g *compare.Grid) { g.Seeds = 3 },
-		"limits differ":     func(g *compare.Grid) { g.MaxEvaluations++ },
+		"parameters differ":               func(g *compare.Grid) { g.Methods[0].Solver = solvers.InexactLMBM{Metric: &metric.LBFGS{Pairs: 3}} },
+		"problems differ":                 func(g *compare.Grid) { g.Problems[0].Start = []float64{2} },
+		"noise differs":                   func(g *compare.Grid) { g.Noise[1].Model = noise.N3{Level: 0.01} },
+		"2 seeds, not 1":                  func(g *compare.Grid) { g.Seeds = 1 },
+		"as in abs n=1":                   func(g *compare.Grid) { g.Problems = g.Problems[1:] },
+		"method b, which this grid lacks": func(g *compare.Grid) { g.Methods, g.Problems = g.Methods[:1], append(g.Problems, problems.Paper()[0]) },
+		"limits differ":                   func(g *compare.Grid) { g.MaxEvaluations++ },
 	} {
 		grid := smallGrid(t)
 		change(&grid)

@@ -117,7 +117,7 @@ func (m *merger) addPath(path string) error {
 	}
 	planned := info.IsDir()
 	for _, file := range files {
-		rows, err := m.addFile(file, info.IsDir() && planErr == nil)
+		rows, err := m.addFile(file, p, info.IsDir() && planErr == nil)
 		if err != nil {
 			return err
 		}
@@ -137,7 +137,7 @@ func (m *merger) addPath(path string) error {
 
 // addFile allows for a journal that was killed, or is being written, in the
 // middle of its header or of a row.
-func (m *merger) addFile(path string, journal bool) (Results, error) {
+func (m *merger) addFile(path string, p plan, journal bool) (Results, error) {
 	data, err := table.Load(path)
 	header := []byte(headerLine)
 	if old := []byte(headerV1); bytes.HasPrefix(data, old) || bytes.HasPrefix(old, data) {
@@ -157,6 +157,12 @@ func (m *merger) addFile(path string, journal bool) (Results, error) {
 	}
 	s, err := decode(data, path)
 	m.Notes = append(m.Notes, s.warnings(path)...)
+	if resultName.MatchString(filepath.Base(path)) {
+		p.adoptAll(&s)
+	}
+	if len(s.stale) > 0 {
+		m.Notes = append(m.Notes, fmt.Sprintf("%s: %d stale rows were left out, as their problem or method has changed", path, len(s.stale)))
+	}
 	for i, row := range s.rows {
 		if row.Experiment == "" {
 			row.Problem = cmp.Or(m.spellings[row.Problem], m.spellings[strings.ToLower(row.Problem)], row.Problem)

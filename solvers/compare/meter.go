@@ -9,6 +9,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/solvers"
 )
 
 // meter is the oracle that a method sees. It counts and times the calls, and
@@ -22,6 +23,7 @@ type meter struct {
 	// true value, or NaN once it has proved infeasible.
 	constraints int
 	pending     float64
+	rows        []solvers.LinearConstraint
 
 	mu         sync.Mutex
 	row        Row
@@ -42,6 +44,7 @@ func (m *meter) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 	m.row.Evaluations++
 	m.mu.Unlock()
 
+	feasible := rowViolation(m.rows, x) <= feasibilityTolerance // before the oracle can overwrite x
 	start := time.Now()
 	m.truth.expect(x)
 	f, err := m.oracle.Evaluate(ctx, x, g)
@@ -58,7 +61,7 @@ func (m *meter) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 	defer m.mu.Unlock()
 	m.inside += inside
 	m.overhead += overhead
-	if m.pending = math.NaN(); err == nil && ieee.Finite(exact) {
+	if m.pending = math.NaN(); err == nil && feasible && ieee.Finite(exact) {
 		m.pending = exact
 	}
 	if m.constraints == 0 {

@@ -42,8 +42,11 @@ func (n Noise) Apply(p problems.Problem, seed int, settings solvers.Settings) (b
 	if p.Lower != nil || p.Upper != nil {
 		settings.Lower, settings.Upper = p.Lower, p.Upper
 	}
-	if isConstrained(p) {
+	if len(p.Inequalities)+len(p.Equalities) > 0 {
 		settings.Inequalities, settings.Equalities = p.Inequalities, p.Equalities
+	}
+	if len(p.LinearConstraints) > 0 {
+		settings.LinearConstraints = p.LinearConstraints
 	}
 	c := n.condition()
 	if c == (Condition{}) {

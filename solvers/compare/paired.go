@@ -1,20 +1,24 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
 // Paired is the difference between two methods on the same problems.
 type Paired struct {
-	// Problems is the number of pairs: the first method's measure is higher on
-	// Higher of them, lower on Lower, and equal on the rest.
-	Problems, Higher, Lower int
+	// Problems is the number that both have run, and Families that of their
+	// [problems.Family], which are the pairs of the tests. The first method's measure
+	// is higher on Higher families, lower on Lower, and equal on the rest.
+	Problems, Families, Higher, Lower int
 	// Mean is the first method's measure less the second's, and Low and High
 	// bound its 95% confidence interval by Student's t.
 	Mean, Low, High float64
@@ -26,10 +30,12 @@ type Paired struct {
 
 // Paired tests method a against method b on a measure such as [Row.Digits].
 // Runs pair up by problem, condition and seed; pairs with a measure that is not
-// finite are left out. The differences on one problem are averaged first, so
-// more seeds do not pass for more problems. It takes at least two problems.
+// finite are left out. The differences are averaged within each problem, and then
+// within each family, so that seeds, sizes and disguises do not pass for more evidence.
+// It takes at least two problems. If those are of one family, P is 1 and the interval unbounded.
 func (r Results) Paired(a, b string, measure func(Row) float64) (Paired, error) {
-	r = r.WithBest()
+	methods := r.Methods()
+	r = r.WithBest().Where(func(row Row) bool { return row.Method == a || row.Method == b }).spreadOverSeeds()
 	second := map[Key]float64{}
 	for _, row := range r {
 		if row.Method == b {
@@ -44,8 +50,13 @@ func (r Results) Paired(a, b string, measure func(Row) float64) (Paired, error) 
 
 	var p Paired
 	var differences []float64
-	for _, rows := range groupBy(first, byInstance) {
-		d := stat.Mean(rows.values(difference), nil)
+	for _, family := range groupBy(first, func(row Row) string { return problems.Family(row.Problem) }) {
+		var each []float64
+		for _, rows := range groupBy(family, byInstance) {
+			each = append(each, stat.Mean(rows.values(difference), nil))
+		}
+		p.Problems += len(each)
+		d := stat.Mean(each, nil)
 		differences = append(differences, d)
 		if d > 0 {
 			p.Higher++
@@ -53,21 +64,42 @@ func (r Results) Paired(a, b string, measure func(Row) float64) (Paired, error) 
 			p.Lower++
 		}
 	}
-	if p.Problems = len(differences); p.Problems < 2 {
-		return Paired{}, fmt.Errorf("%q and %q have %d problems to pair, and the test needs 2; the methods are %q", a, b, p.Problems, r.Methods())
+	if p.Problems < 2 {
+		return Paired{}, fmt.Errorf("%q and %q have %d problems to pair, and the test needs 2; the methods are %q", a, b, p.Problems, methods)
 	}
 
-	p.SignP = 1
+	if p.Families, p.SignP = len(differences), 1; p.Families == 1 {
+		p.Mean, p.Low, p.High, p.P = differences[0], math.Inf(-1), math.Inf(1), 1
+		return p, nil
+	}
 	if p.Higher != p.Lower {
 		p.SignP = min(1, 2*distuv.Binomial{N: float64(p.Higher + p.Lower), P: 0.5}.CDF(float64(min(p.Higher, p.Lower))))
 	}
 	mean, deviation := stat.MeanStdDev(differences, nil)
-	standardError := stat.StdErr(deviation, float64(p.Problems))
-	t := distuv.StudentsT{Sigma: 1, Nu: float64(p.Problems - 1)}
+	standardError := stat.StdErr(deviation, float64(p.Families))
+	t := distuv.StudentsT{Sigma: 1, Nu: float64(p.Families - 1)}
 	margin := t.Quantile(0.975) * standardError
 	p.Mean, p.Low, p.High, p.P = mean, mean-margin, mean+margin, p.SignP
 	if standardError > 0 {
 		p.P = 2 * t.Survival(math.Abs(mean)/standardError)
 	}
 	return p, nil
+}
+
+// Holm returns the p-values of several tests, adjusted by Holm's (1979) step-down rule.
+// Rejecting where they are at most α makes any false rejection no more likely than α,
+// however the tests depend on each other.
+func Holm(p []float64) []float64 {
+	order := make([]int, len(p))
+	for i := range order {
+		order[i] = i
+	}
+	order = slices.DeleteFunc(order, func(i int) bool { return math.IsNaN(p[i]) })
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(p[i], p[j]) })
+	adjusted, largest := slices.Clone(p), 0.0
+	for rank, i := range order {
+		largest = max(largest, min(1, float64(len(order)-rank)*p[i]))
+		adjusted[i] = largest
+	}
+	return adjusted
 }

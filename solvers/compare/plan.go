@@ -1,15 +1,16 @@
 package compare
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 
 	"github.com/bundlekit/bundlekit/internal/table"
+	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
 const planFile = "experiment.json"
@@ -28,14 +29,22 @@ type plan struct {
 	Methods        []plannedMethod  `json:"methods"`
 	Noise          []plannedNoise   `json:"noise"`
 	Problems       []plannedProblem `json:"problems"`
+	Earlier        []earlierPlan    `json:"earlier,omitempty"` // no part of the ID
 
+	grid       Grid                  // empty in a plan that was read
 	parameters map[string]parameters // by method; saved in parametersFile
 }
 
 type plannedMethod struct {
-	Name      string `json:"name"`
-	Value     string `json:"value"`
-	ExactOnly bool   `json:"exact_only,omitempty"`
+	Name       string `json:"name"`
+	Value      string `json:"value"`
+	ExactOnly  bool   `json:"exact_only,omitempty"`
+	Randomized bool   `json:"randomized,omitempty"`
+	Version    string `json:"version,omitempty"`
+}
+
+func planMethod(m Method, on []problems.Problem) plannedMethod {
+	return plannedMethod{m.Name, describeMethod(m, on), m.ExactOnly, m.randomized(on), m.Version}
 }
 
 type plannedNoise struct {
@@ -46,21 +55,24 @@ type plannedNoise struct {
 }
 
 type plannedProblem struct {
-	Name   string `json:"name"`
-	N      int    `json:"n"`
-	Digest string `json:"digest"`
+	Name    string `json:"name"`
+	N       int    `json:"n"`
+	Digest  string `json:"digest"`
+	Version string `json:"version,omitempty"`
 }
+
+func (p plannedProblem) instance() instance { return instance{p.Name, p.N} }
 
 func newPlan(g Grid) (plan, error) {
 	p := plan{
 		Format: formatVersion, Executable: executable(), Seeds: g.Seeds, Tolerance: g.Tolerance, NoiseTolerance: g.NoiseTolerance,
-		MaxEvaluations: g.MaxEvaluations, TimeLimit: g.TimeLimit.Seconds(),
+		MaxEvaluations: g.MaxEvaluations, TimeLimit: g.TimeLimit.Seconds(), grid: g,
 	}
 	for _, problem := range g.Problems {
-		p.Problems = append(p.Problems, plannedProblem{problem.Name, problem.Dim(), digestProblem(problem)})
+		p.Problems = append(p.Problems, plannedProblem{problem.Name, problem.Dim(), digestProblem(problem), problem.Version})
 	}
 	for _, m := range g.Methods {
-		p.Methods = append(p.Methods, plannedMethod{m.Name, describeMethod(m, g.Problems), m.ExactOnly})
+		p.Methods = append(p.Methods, planMethod(m, g.Problems))
 	}
 	for _, n := range g.Noise {
 		c := n.condition()
@@ -70,9 +82,7 @@ func newPlan(g Grid) (plan, error) {
 		}
 		p.Noise = append(p.Noise, planned)
 	}
-	text, err := json.Marshal(p)
-	p.ID = digest(text)
-	if err := errors.Join(err, p.checkSize()); err != nil {
+	if err := p.seal(); err != nil {
 		return p, err
 	}
 	p.parameters = map[string]parameters{}
@@ -82,20 +92,37 @@ func newPlan(g Grid) (plan, error) {
 	return p, nil
 }
 
+// seal sets the ID.
+func (p *plan) seal() error {
+	p.ID = ""
+	text, err := json.Marshal(p)
+	p.ID = digest(text)
+	return errors.Join(err, p.checkSize())
+}
+
 // digest starts with a letter, so that no spreadsheet takes it for a number.
 func digest(data []byte) string {
 	sum := sha256.Sum256(data)
 	return fmt.Sprintf("x%x", sum[:6])
 }
 
+// seedsOf returns the seeds of a method's runs under a noise; none if last < first.
+func (p plan) seedsOf(m plannedMethod, n plannedNoise) (first, last int) {
+	switch {
+	case n.Name != "" && m.ExactOnly:
+		return 1, 0
+	case n.Name != "" || m.Randomized:
+		return 1, max(p.Seeds, 1)
+	}
+	return 0, 0
+}
+
 func (p plan) checkSize() error {
-	noisyMethods := len(slices.DeleteFunc(slices.Clone(p.Methods), func(m plannedMethod) bool { return m.ExactOnly }))
 	runs := 0.0
 	for _, n := range p.Noise {
-		if n.Name == "" {
-			runs += float64(len(p.Methods))
-		} else {
-			runs += float64(noisyMethods) * float64(max(p.Seeds, 1))
+		for _, m := range p.Methods {
+			first, last := p.seedsOf(m, n)
+			runs += max(0, float64(last)-float64(first)+1)
 		}
 	}
 	switch runs *= float64(len(p.Problems)); {
@@ -117,22 +144,17 @@ type slot struct {
 func (p plan) slots() []slot {
 	var slots []slot
 	for k, n := range p.Noise {
-		first, last := 1, p.Seeds
-		if n.Name == "" {
-			first, last = 0, 0
-		}
-		var methods []int
+		var round []slot // the runs on one problem
 		for i, m := range p.Methods {
-			if !m.ExactOnly || n.Name == "" {
-				methods = append(methods, i)
+			for seed, last := p.seedsOf(m, n); seed <= last; seed++ {
+				round = append(round, slot{key: Key{Method: m.Name, Condition: Condition{n.Name, n.Level, n.Declared}, Seed: seed}, method: i, noise: k})
 			}
 		}
+		slices.SortStableFunc(round, func(a, b slot) int { return cmp.Compare(max(a.key.Seed, 1), max(b.key.Seed, 1)) })
 		for j, problem := range p.Problems {
-			for seed := first; seed <= last && methods != nil; seed++ {
-				for _, i := range methods {
-					key := Key{p.Methods[i].Name, problem.Name, problem.N, Condition{n.Name, n.Level, n.Declared}, seed}
-					slots = append(slots, slot{key, i, j, k})
-				}
+			for _, s := range round {
+				s.key.Problem, s.key.N, s.problem = problem.Name, problem.N, j
+				slots = append(slots, s)
 			}
 		}
 	}
@@ -147,11 +169,11 @@ type setup struct {
 }
 
 func (p plan) setup(s slot) setup {
-	tolerance := p.Tolerance
+	method, problem, tolerance := p.Methods[s.method], p.Problems[s.problem], p.Tolerance
 	if p.NoiseTolerance {
 		tolerance = max(tolerance, s.key.Condition.Level)
 	}
-	return setup{p.Methods[s.method].Value, p.Problems[s.problem].Digest, p.Noise[s.noise].Value, tolerance, p.TimeLimit, p.MaxEvaluations}
+	return setup{method.Value + method.Version, problem.Digest + problem.Version, p.Noise[s.noise].Value, tolerance, p.TimeLimit, p.MaxEvaluations}
 }
 
 // readPlan reads a folder's experiment.json.
@@ -171,37 +193,6 @@ func readPlan(dir string) (plan, error) {
 	return p, nil
 }
 
-// checkFolder refuses a folder that records another plan, and reports whether
-// it records this one.
-func (p plan) checkFolder(dir string) (recorded bool, err error) {
-	old, err := readPlan(dir)
-	switch {
-	case errors.Is(err, os.ErrNotExist):
-		return false, nil
-	case err == nil && old.ID != p.ID:
-		return false, otherExperiment(dir, p.difference(old))
-	}
-	return err == nil, err
-}
-
 func otherExperiment(dir, reason string) error {
 	return fmt.Errorf("%s holds a different experiment: %s; choose another folder, or set its rows aside with --rerun (Options.Rerun)", dir, reason)
-}
-
-func (p plan) difference(old plan) string {
-	switch {
-	case p.Format != old.Format:
-		return "an earlier release wrote it, so it can be reported but not resumed"
-	case p.Executable != old.Executable:
-		return "another executable wrote it, so its rows may come from other code"
-	case !slices.Equal(p.Methods, old.Methods):
-		return "its methods or their parameters differ"
-	case !slices.Equal(p.Problems, old.Problems):
-		return "its problems differ"
-	case !slices.Equal(p.Noise, old.Noise):
-		return "its noise differs"
-	case p.Seeds != old.Seeds:
-		return fmt.Sprintf("it has %d seeds, not %d", old.Seeds, p.Seeds)
-	}
-	return "its tolerance or limits differ"
 }

@@ -31,12 +31,7 @@ func setAside(dir string, warn func(string)) error {
 	if len(paths) == 0 {
 		return nil
 	}
-	var earlier string
-	for i, taken := 1, true; taken; i++ {
-		earlier = filepath.Join(dir, fmt.Sprintf("earlier-%d", i))
-		err = os.Mkdir(earlier, 0o777)
-		taken = errors.Is(err, os.ErrExist)
-	}
+	earlier, err := newEarlier(dir)
 	if err != nil {
 		return err
 	}
@@ -49,4 +44,14 @@ func setAside(dir string, warn func(string)) error {
 	disk.SyncName(earlier)
 	warn("the earlier rows are now in " + earlier)
 	return nil
+}
+
+// newEarlier makes the first free earlier-N in a folder.
+func newEarlier(dir string) (string, error) {
+	for i := 1; ; i++ {
+		earlier := filepath.Join(dir, fmt.Sprintf("earlier-%d", i))
+		if err := os.Mkdir(earlier, 0o777); !errors.Is(err, os.ErrExist) {
+			return earlier, err
+		}
+	}
 }

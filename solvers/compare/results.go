@@ -32,13 +32,38 @@ func (r Results) Methods() []string { return distinct(r, byMethod) }
 func (r Results) Conditions() []Condition { return distinct(r, byCondition) }
 
 // Common returns the rows of those problems, conditions and seeds that every
-// method has run. The curves use only these, so that all face the same tasks.
+// method has run. The curves use only these, so that all face the same tasks. Beside
+// a randomized method, another's one run on exact data is repeated for each seed.
 func (r Results) Common() Results {
+	r = r.spreadOverSeeds()
 	methods, count := len(r.Methods()), map[Key]int{}
 	for _, row := range r {
 		count[row.task()]++
 	}
 	return r.Where(func(row Row) bool { return count[row.task()] >= methods })
+}
+
+// spreadOverSeeds gives each run that needs no seed those of the other runs on its problem.
+func (r Results) spreadOverSeeds() Results {
+	randomized, seeds := map[string]bool{}, map[instance][]int{}
+	exact := r.Under(Condition{})
+	for _, row := range exact {
+		randomized[row.Method] = randomized[row.Method] || row.Seed != 0
+	}
+	for _, rows := range groupBy(exact.Where(func(row Row) bool { return randomized[row.Method] }), byInstance) {
+		seeds[rows[0].instance()] = distinct(rows, func(row Row) int { return row.Seed })
+	}
+	var spread Results
+	for _, row := range r {
+		if row.Condition != (Condition{}) || randomized[row.Method] || seeds[row.instance()] == nil {
+			spread = append(spread, row)
+			continue
+		}
+		for _, row.Seed = range seeds[row.instance()] {
+			spread = append(spread, row)
+		}
+	}
+	return spread
 }
 
 // WithBest returns the rows with each unknown Best replaced by the lowest F of

@@ -39,7 +39,7 @@ type Key struct {
 	Problem   string
 	N         int
 	Condition Condition
-	Seed      int // from 1 under noise; 0 otherwise
+	Seed      int // from 1 under noise and for a randomized method; 0 otherwise
 }
 
 // String names the run.
@@ -100,7 +100,7 @@ type Row struct {
 	F float64
 	// NoisyF is the value that the method reported for that point.
 	NoisyF float64
-	// Constrained reports whether the problem has general constraints, or another
+	// Constrained reports whether the problem has general or linear constraints, or another
 	// solver's table gives a violation. Violation is then the largest at the returned point.
 	Constrained bool
 	Violation   float64

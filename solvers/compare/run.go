@@ -15,8 +15,9 @@ import (
 // Options says how to run a grid. It has no effect on a row, times aside.
 type Options struct {
 	// Dir is the folder in which rows are saved as their runs end. Runs that are
-	// already there are not made again, and a folder that another executable wrote
-	// is refused. Empty means that nothing is saved.
+	// already there are not made again, so a grid may add methods, problems, noise
+	// and seeds to it. Methods that only the folder has stay in the results. A folder
+	// that another executable wrote is refused. Empty means that nothing is saved.
 	Dir string
 	// Rerun first moves whatever rows Dir holds into its subfolder earlier-N, so
 	// that every run is made again. It cannot be used with a Shard.
@@ -66,7 +67,7 @@ func Run(ctx context.Context, grid Grid, options Options) (Results, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &batch{grid: grid, plan: plan, options: options, slots: options.Shard.pick(plan.slots()), rows: map[Key]Row{}}
+	b := &batch{grid: grid, plan: plan, options: options, slots: options.Shard.pick(plan.slots()), saved: map[Key]Row{}, own: map[Key]Row{}}
 	if options.Dir == "" {
 		err = b.run(ctx)
 		return b.results(), err
@@ -80,11 +81,9 @@ func Run(ctx context.Context, grid Grid, options Options) (Results, error) {
 	if b.journal, err = openJournal(options, plan); err != nil {
 		return nil, err
 	}
-	for _, row := range b.journal.found.rows {
-		b.rows[row.Key] = row
-	}
+	b.resume()
 	if err = b.run(ctx); err == nil {
-		err = b.journal.finish(b.results())
+		err = b.journal.finish(b.inOrder(b.plan.slots(), b.own))
 	}
 	return b.results(), errors.Join(err, b.journal.close())
 }
@@ -97,15 +96,34 @@ type batch struct {
 	slots   []slot
 	journal *journal // nil without a folder
 
-	mu   sync.Mutex
-	rows map[Key]Row
+	mu         sync.Mutex
+	saved, own map[Key]Row // the rows in any file, and those in the journal
+	done       int         // of the slots
+}
+
+// resume takes on the folder's plan and rows. Runs of methods that the grid lacks cannot
+// be made, and count only if they have been.
+func (b *batch) resume() {
+	given := b.plan
+	b.plan = b.journal.plan
+	for _, row := range b.journal.found.rows {
+		b.own[row.Key] = row
+	}
+	for _, row := range slices.Concat(b.journal.others, b.journal.found.rows) {
+		b.saved[row.Key] = row
+	}
+	b.slots = slices.DeleteFunc(b.options.Shard.pick(b.plan.slots()), func(s slot) bool {
+		_, made := b.saved[s.key]
+		return !made && given.methodIndex(s.key.Method) < 0
+	})
 }
 
 func (b *batch) run(ctx context.Context) error {
 	todo := slices.DeleteFunc(slices.Clone(b.slots), func(s slot) bool {
-		_, done := b.rows[s.key]
+		_, done := b.saved[s.key]
 		return done
 	})
+	b.done = len(b.slots) - len(todo)
 	b.showProgress()
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(cmp.Or(b.options.Workers, runtime.GOMAXPROCS(0)))
@@ -121,7 +139,7 @@ func (b *batch) run(ctx context.Context) error {
 			return b.save(row)
 		})
 	}
-	if err := group.Wait(); err != nil || len(b.rows) == len(b.slots) {
+	if err := group.Wait(); err != nil || b.done == len(b.slots) {
 		return err
 	}
 	return ctx.Err()
@@ -129,8 +147,9 @@ func (b *batch) run(ctx context.Context) error {
 
 func (b *batch) job(s slot) job {
 	n := b.grid.Noise[s.noise]
+	method := slices.IndexFunc(b.grid.Methods, func(m Method) bool { return m.Name == s.key.Method })
 	return job{
-		key: s.key, method: b.grid.Methods[s.method], problem: b.grid.Problems[s.problem],
+		key: s.key, method: b.grid.Methods[method], problem: b.grid.Problems[s.problem],
 		noise: n, settings: b.grid.settings(n), timeLimit: b.grid.TimeLimit,
 	}
 }
@@ -144,21 +163,23 @@ func (b *batch) save(row Row) error {
 			return err
 		}
 	}
-	b.rows[row.Key] = row
+	b.saved[row.Key], b.own[row.Key], b.done = row, row, b.done+1
 	b.showProgress()
 	return nil
 }
 
 func (b *batch) showProgress() {
 	if b.options.Progress != nil {
-		b.options.Progress(len(b.rows), len(b.slots))
+		b.options.Progress(b.done, len(b.slots))
 	}
 }
 
-func (b *batch) results() Results {
+func (b *batch) results() Results { return b.inOrder(b.slots, b.saved) }
+
+func (b *batch) inOrder(slots []slot, rows map[Key]Row) Results {
 	var results Results
-	for _, s := range b.slots {
-		if row, done := b.rows[s.key]; done {
+	for _, s := range slots {
+		if row, done := rows[s.key]; done {
 			row.parameters = b.plan.parametersOf(s)
 			results = append(results, row)
 		}

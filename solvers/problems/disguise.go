@@ -87,7 +87,7 @@ func (d Disguise) apply(p Problem) Problem {
 	return Problem{
 		Name: p.Name + d.suffixes(), Oracle: o, Convex: p.Convex,
 		Start: o.image(p.Start), Minimizer: o.image(p.Minimizer),
-		Best: o.value(p.Best), ErrorUnit: o.scaleF * p.errorUnit(),
+		Best: o.value(p.Best), ErrorUnit: o.scaleF * p.errorUnit(), Version: p.Version,
 		Lower: o.image(p.Lower), Upper: o.image(p.Upper),
 		Inequalities: o.constraints(p.Inequalities, scaleC), Equalities: o.constraints(p.Equalities, scaleC),
 		LinearConstraints: o.rows(p.LinearConstraints, scaleC),

@@ -28,20 +28,23 @@ func compareCommand(c *catalog) *cobra.Command {
 		Long: `Compare runs every method on every problem, under every noise, with every seed.
 
 Rows are saved in the --out folder as runs end, and the same command resumes
-after any interruption. A folder that another build wrote is refused, unless
+after any interruption. Added methods, values, problems or seeds run only what
+is new. A folder that another build wrote is refused, unless
 --rerun sets its rows aside.
 
-Flags replace the matching aspect of the preset. Part flags change every
---method; with no --method they add one variant of ` + variantBase + `.
+Flags replace the matching aspect of the preset. Part flags and --sweep change
+every --method; with no --method they add variants of ` + variantBase + `.
 
 ` + programHelp + ` Each worker runs a copy of it.`,
 		Example: `  bundlekit compare --preset quick --out results
   bundlekit compare --problem paper --n 10,100 --metric dense --out dense
   bundlekit compare --method lmbm --method 'lmbm:metric=lbfgs,metric.pairs=10,name=mine' --problem convex
   bundlekit compare --method auto,lmbm --noise none,n1:0.01,0.001 --declare both --seeds 5 --out noisy
+  bundlekit compare --method inexact-lmbm --sweep elements=4,8,32 --problem convex --out sweep
+  bundlekit compare --method auto --rival 'scipy=python3 scipy_rival.py L-BFGS-B' --problem-file mine.csv
   bundlekit compare --preset paper --shard 3/20 --out paper
   bundlekit compare --x0 5,5 --out mine -- python3 model.py`,
-		Args: programArgs("x0", "lower", "upper"),
+		Args: programArgs("x0", "lower", "upper", "linear"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) > 0 {
 				problem, end, err := own.start(cmd.Context(), cmd, args, experiment.programSize(), warner(cmd))
@@ -50,6 +53,14 @@ Flags replace the matching aspect of the preset. Part flags change every
 				}
 				defer end()
 				experiment.program = &problem
+			}
+			if own.list != "" {
+				list, end, err := own.openList(cmd, options.Workers, warner(cmd))
+				if err != nil {
+					return err
+				}
+				defer end()
+				experiment.listed = list
 			}
 			grid, err := experiment.grid(c)
 			if err == nil && cmd.Flags().Changed("shard") {

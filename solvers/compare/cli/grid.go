@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -23,18 +24,23 @@ type gridFlags struct {
 	tolerance                float64
 	noiseTolerance           bool
 	timeLimit                time.Duration
-	program                  *problems.Problem // joins the named problems
+	program                  *problems.Problem  // joins the named problems
+	listed                   []problems.Problem // as do these
+	sweeps                   []string
+	rivals                   rivalFlags
 }
 
 func (g *gridFlags) register(flags *pflag.FlagSet) {
 	g.flags = flags
 	flags.StringVar(&g.preset, "preset", "", "the grid to start from, by `NAME`: quick or paper")
 	flags.StringArrayVar(&g.methods, "method", nil, "methods, as `NAME`[:KEY=VALUE,...] (repeatable)")
+	flags.StringArrayVar(&g.sweeps, "sweep", nil, "run each method at every value, as `KEY=A,B,...`, and plot the results (repeatable)")
+	g.rivals.register(flags)
 	flags.StringArrayVar(&g.problems, "problem", nil, "problems and sets of problems, by `NAME` (repeatable)")
 	flags.IntSliceVar(&g.sizes, "n", nil, "the problems' `sizes` (default 2,10,50, or all of a set's)")
 	flags.StringArrayVar(&g.noise, "noise", nil, noiseUsage+"; none is exact (repeatable)")
 	flags.StringVar(&g.declare, "declare", "", "the `choice` to tell the methods the noise's bounds: no (default), yes or both")
-	flags.IntVar(&g.seeds, "seeds", 0, "runs for each noisy condition (default 1)")
+	flags.IntVar(&g.seeds, "seeds", 0, "runs under each noise, and of a randomized method (default 1)")
 	flags.Float64Var(&g.tolerance, "tolerance", 0, "the stopping tolerance (default 1e-5)")
 	flags.BoolVar(&g.noiseTolerance, "noise-tolerance", false, "raise the tolerance to the noise level, as the paper does")
 	flags.IntVar(&g.maxEvaluations, "max-evaluations", 0, "the budget of each run (default 10000)")
@@ -67,6 +73,9 @@ func (g *gridFlags) grid(c *catalog) (compare.Grid, error) {
 	switch {
 	case g.problems != nil:
 		grid.Problems, err = c.problems(g.problems, g.sizes)
+	case g.listed != nil && g.program == nil:
+		grid.Problems = nil
+		g.listed, err = withSizes("--problem-file", g.listed, g.sizes)
 	case g.program != nil && len(g.sizes) > 1:
 		err = errors.New("--n has several sizes, and a program has one")
 	case g.program != nil:
@@ -79,6 +88,7 @@ func (g *gridFlags) grid(c *catalog) (compare.Grid, error) {
 	if g.program != nil {
 		grid.Problems = append(grid.Problems, *g.program)
 	}
+	grid.Problems = append(grid.Problems, g.listed...)
 	if err == nil && g.noise != nil {
 		grid.Noise, err = c.noises(g.noise, grid.Problems[0])
 	}
@@ -107,22 +117,32 @@ func override[T any](flags *pflag.FlagSet, name string, field *T, value T) {
 	}
 }
 
-// chooseMethods applies the part flags to each named method. With none named,
-// they make one variant that joins the usual methods.
+// chooseMethods applies the part flags and the sweeps to each named method. With none
+// named, they make variants that join the usual methods. Rivals come last.
 func (g *gridFlags) chooseMethods(c *catalog, usual []compare.Method) ([]compare.Method, error) {
 	specs, settings := splitList(g.methods, namesOf(c.methods, methodName)), g.parts.settings()
 	switch {
 	case specs != nil:
 		usual = nil
-	case settings != nil:
+	case settings != nil || g.sweeps != nil:
 		specs = []string{variantBase}
 	}
-	for _, spec := range specs {
-		m, err := c.method(spec, settings)
-		if err != nil {
-			return nil, err
-		}
-		usual = append(usual, m)
+	sweep, err := sweepSettings(g.sweeps)
+	if err != nil {
+		return nil, err
 	}
-	return usual, nil
+	for _, spec := range specs {
+		for _, swept := range sweep {
+			m, err := c.method(spec, slices.Concat(settings, swept))
+			if err != nil {
+				return nil, err
+			}
+			if tail := strings.Join(swept, ","); !strings.HasSuffix(m.Name, tail) { // it was given by name=
+				m.Name += ":" + tail
+			}
+			usual = append(usual, m)
+		}
+	}
+	rivals, err := g.rivals.methods()
+	return append(usual, rivals...), err
 }

@@ -78,7 +78,7 @@ func (c *catalog) method(spec string, more []string) (compare.Method, error) {
 	if settings = append(settings, more...); err != nil || len(settings) == 0 {
 		return base, err
 	}
-	variant := compare.Method{Name: base.Name + ":" + strings.Join(settings, ","), ExactOnly: base.ExactOnly}
+	variant := compare.Method{Name: base.Name + ":" + strings.Join(settings, ","), ExactOnly: base.ExactOnly, Version: base.Version}
 	settings = slices.DeleteFunc(settings, func(setting string) bool {
 		label, labelled := strings.CutPrefix(setting, "name=")
 		if labelled {

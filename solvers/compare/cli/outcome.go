@@ -54,7 +54,7 @@ func (o *outcome) removeNoise(ctx context.Context) (err error) {
 func (o *outcome) noisy() bool { return o.F != o.exact && !math.IsNaN(o.F) }
 
 func (o *outcome) constrained() bool {
-	return len(o.problem.Inequalities)+len(o.problem.Equalities) > 0
+	return len(o.problem.Inequalities)+len(o.problem.Equalities)+len(o.problem.LinearConstraints) > 0
 }
 
 func (o *outcome) text(wholeX bool) string {

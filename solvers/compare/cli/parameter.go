@@ -65,7 +65,7 @@ func membersOf(v reflect.Value) []member {
 	switch v = reflect.Indirect(partinfo.Concrete(v)); v.Kind() {
 	case reflect.Struct:
 		for field, value := range v.Fields() {
-			if field.IsExported() && value.Kind() != reflect.Func && !(value.Kind() == reflect.Pointer && value.IsNil()) {
+			if field.IsExported() && value.Kind() != reflect.Func && (value.Kind() != reflect.Pointer || !value.IsNil()) {
 				members = append(members, member{partinfo.Kebab(field.Name), value})
 			}
 		}

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -31,7 +29,7 @@ const defaultExitLimit = 20 * time.Second
 // programFlags describe the problem that a program after "--" computes.
 type programFlags struct {
 	pointFlags
-	name                  string
+	name, list            string
 	best                  float64
 	greet                 bool
 	replyLimit, exitLimit time.Duration
@@ -39,6 +37,7 @@ type programFlags struct {
 
 func (p *programFlags) register(flags *pflag.FlagSet) {
 	p.pointFlags.register(flags)
+	flags.StringVar(&p.list, "problem-file", "", "a `table` of problems, each with its name, program, x0, lower, upper and best")
 	flags.BoolVar(&p.greet, "greet", false, "speak the full protocol to the program, for constraints or binary numbers")
 	flags.DurationVar(&p.replyLimit, "reply-limit", 0, "the wall time for each of the program's replies, such as 10m (default none)")
 	flags.DurationVar(&p.exitLimit, "exit-limit", defaultExitLimit, "the wall time for the program to end in, once its input has")
@@ -56,7 +55,11 @@ func programArgs(needProgram ...string) cobra.PositionalArgs {
 		case len(args) > 0, cmd.Flags().Changed("ask"):
 			return nil
 		}
-		for _, flag := range append([]string{"greet", "reply-limit", "exit-limit", "name", "best"}, needProgram...) {
+		flags := append([]string{"greet", "name", "best"}, needProgram...)
+		if !cmd.Flags().Changed("problem-file") {
+			flags = append(flags, "reply-limit", "exit-limit")
+		}
+		for _, flag := range flags {
 			if cmd.Flags().Changed(flag) {
 				return fmt.Errorf("--%s needs a program, as in: %s --x0 5,5 -- PROGRAM", flag, cmd.CommandPath())
 			}
@@ -69,17 +72,18 @@ func programArgs(needProgram ...string) cobra.PositionalArgs {
 // With no args the caller is the program. An n of 0 means the length of --x0.
 func (p *programFlags) start(ctx context.Context, cmd *cobra.Command, args []string, n int, warn func(string)) (problems.Problem, func(), error) {
 	problem, err := p.problem(n, warn)
-	if err != nil {
+	if err = cmp.Or(err, p.checkLimits()); err != nil {
 		return problem, nil, err
 	}
 	if cmd.Flags().Changed("best") {
 		problem.Best = p.best
 	}
-	problem.Name = cmp.Or(p.name, programName(args))
-	pool, err := program.Start(ctx, program.Command{
-		Args: args, N: problem.Dim(), Greet: p.greet, ReplyLimit: p.replyLimit, ExitLimit: p.exitLimit,
-		Warn: warn, Interrupt: cmd.Context().Done(), Stderr: cmd.ErrOrStderr(), In: cmd.InOrStdin(), Out: cmd.OutOrStdout(),
-	})
+	if problem.Name = programName(args); p.name != "" {
+		problem.Name, problem.Version = p.name, problem.Name
+	}
+	command := p.command(cmd, warn)
+	command.Args, command.N, command.Greet = args, problem.Dim(), p.greet
+	pool, err := program.Start(ctx, command)
 	if err != nil {
 		return problem, nil, err
 	}
@@ -87,25 +91,22 @@ func (p *programFlags) start(ctx context.Context, cmd *cobra.Command, args []str
 	return problem, pool.Close, nil
 }
 
-// problem returns what the flags say of the problem.
-func (p *programFlags) problem(n int, warn func(string)) (problems.Problem, error) {
-	given, err := p.read(warn)
-	n = cmp.Or(n, len(given.start.values))
+// command has what the flags say of every program.
+func (p *programFlags) command(cmd *cobra.Command, warn func(string)) program.Command {
+	return program.Command{
+		ReplyLimit: p.replyLimit, ExitLimit: p.exitLimit,
+		Warn: warn, Interrupt: cmd.Context().Done(), Stderr: cmd.ErrOrStderr(), In: cmd.InOrStdin(), Out: cmd.OutOrStdout(),
+	}
+}
+
+func (p *programFlags) checkLimits() error {
 	switch {
-	case err != nil:
-	case !given.start.given():
-		err = errors.New("a program needs a start: give --x0 5,5, or --x0 FILE, or --x0 0 --n 100")
 	case p.replyLimit < 0:
-		err = fmt.Errorf("--reply-limit is %v, and must not be negative", p.replyLimit)
+		return fmt.Errorf("--reply-limit is %v, and must not be negative", p.replyLimit)
 	case p.exitLimit <= 0:
-		err = fmt.Errorf("--exit-limit is %v, and must be positive", p.exitLimit)
-	default:
-		err = checkSizes([]int{n}, 1)
+		return fmt.Errorf("--exit-limit is %v, and must be positive", p.exitLimit)
 	}
-	if err != nil {
-		return problems.Problem{}, err
-	}
-	return given.applyTo(problems.Problem{Best: math.NaN()}, n)
+	return nil
 }
 
 // programName is the name of the script, or else of the executable, with a digest

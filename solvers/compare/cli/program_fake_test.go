@@ -29,6 +29,8 @@ func TestFakeProgram(t *testing.T) {
 		Main(Config{})
 	case args[0] == "sleep":
 		time.Sleep(time.Minute)
+	case args[0] == "rival":
+		fakeRival(args[1])
 	case args[0] == "greet":
 		fakeFull(args[1])
 	default:
@@ -108,5 +110,30 @@ func fakeFull(greeting string) {
 		} else {
 			printReply(reply)
 		}
+	}
+}
+
+// fakeRival takes two steps against the subgradient, and then ends as told.
+func fakeRival(ending string) {
+	in := bufio.NewReader(os.Stdin)
+	_, x, _, _ := readPoint(in), readPoint(in), readPoint(in), readPoint(in)
+	for k := 0; k < 3 || ending == "overspend"; k++ {
+		printReply(x)
+		for i, g := range readPoint(in)[1:] {
+			x[i] -= g / 4
+		}
+	}
+	switch ending {
+	case "crash":
+		fmt.Fprintln(os.Stderr, "a trace\nlast words")
+		os.Exit(3)
+	case "hang":
+		time.Sleep(time.Minute)
+	case "seed=1", "seed=2":
+		printReply([]float64{float64(ending[len("seed=")]-'0') / 10})
+		readPoint(in)
+		fmt.Println("stalled")
+	default:
+		fmt.Println(ending)
 	}
 }

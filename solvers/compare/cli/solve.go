@@ -12,6 +12,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/compare"
+	"github.com/bundlekit/bundlekit/solvers/compare/internal/partinfo"
 	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
@@ -23,6 +24,7 @@ type solveFlags struct {
 	ask                   bool
 	timeLimit             time.Duration
 	program               programFlags
+	rivals                rivalFlags
 	warnings              *warnings
 }
 
@@ -52,18 +54,22 @@ repeats a run of compare exactly, so --trace shows why that run went as it did.
 	flags.BoolVar(&s.ask, "ask", false, "in place of a program: print each point, read its reply from standard input, and end with --json")
 	flags.StringVar(&s.noise, "noise", "none", noiseUsage)
 	flags.BoolVar(&s.declare, "declare", false, "tell the method the noise's bounds")
-	flags.IntVar(&s.seed, "seed", 1, "the seed of the noise")
+	flags.IntVar(&s.seed, "seed", 1, "the seed of the noise, and of a randomized method")
 	flags.DurationVar(&s.timeLimit, "time-limit", 0, "the wall time of the run, such as 30s (default none)")
 	flags.IntVar(&s.trace, "trace", 0, "print every iteration, or with --trace=`K` every K-th")
 	flags.Lookup("trace").NoOptDefVal = "1"
 	flags.BoolVar(&s.wholeX, "whole-x", false, "print all of x, not only its start")
 	flags.BoolVar(&s.json, "json", false, "print the result as one JSON object, and any trace on standard error")
 	s.register(flags)
+	s.rivals.register(flags)
 	return cmd
 }
 
 func (s *solveFlags) run(cmd *cobra.Command, c *catalog, args []string) error {
 	method, settings, err := s.read(cmd.Flags(), c)
+	if err == nil && s.rivals.specs != nil {
+		method, err = s.rival()
+	}
 	if err != nil {
 		return err
 	}
@@ -96,12 +102,23 @@ func (s *solveFlags) run(cmd *cobra.Command, c *catalog, args []string) error {
 		return o.failure
 	}
 	// A program that has failed or been stopped is not started again.
-	if condition.Model != nil && (s.problem != "" || o.failure == nil && o.Status != solvers.Stopped) {
+	if condition.Model != nil && o.Evaluations > 0 && (s.problem != "" && s.program.list == "" || o.failure == nil && o.Status != solvers.Stopped) {
 		o.failure = cmp.Or(o.failure, o.removeNoise(context.WithoutCancel(ctx)))
 	}
 	o.Warnings = s.warnings.all()
 	printing := s.print(cmd, &o)
 	return cmp.Or(s.advise(o.failure), printing)
+}
+
+func (s *solveFlags) rival() (compare.Method, error) {
+	rivals, err := s.rivals.methods()
+	if err != nil {
+		return compare.Method{}, err
+	}
+	if len(rivals) > 1 || s.method != "" || s.parts.settings() != nil {
+		return compare.Method{}, errors.New("one --rival takes the place of the method and its parts")
+	}
+	return rivals[0], nil
 }
 
 func (s *solveFlags) solve(ctx context.Context, cmd *cobra.Command, p problems.Problem, method compare.Method, condition compare.Noise) outcome {
@@ -130,8 +147,9 @@ func (s *solveFlags) solve(ctx context.Context, cmd *cobra.Command, p problems.P
 		shown := bar.follow(oracle, cmp.Or(settings.MaxEvaluations, 10_000))
 		oracle, settings.Observers = shown, []solvers.Observer{shown}
 	}
+	solver, _ := partinfo.WithSeed(method.On(p), s.seed)
 	start := time.Now()
-	o.Result, o.failure = solvers.Minimize(ctx, oracle, p.Start, method.On(p), settings)
+	o.Result, o.failure = solvers.Minimize(ctx, oracle, p.Start, solver, settings)
 	o.exact, o.took = o.F, time.Since(start)
 	return o
 }
@@ -177,6 +195,10 @@ func (s *solveFlags) openProblem(ctx context.Context, cmd *cobra.Command, c *cat
 	switch {
 	case s.ask && (len(args) > 0 || s.problem != ""):
 		return problems.Problem{}, nil, errors.New("--ask takes the place of a program or a --problem")
+	case s.program.list != "" && (s.ask || len(args) > 0):
+		return problems.Problem{}, nil, errors.New("give either --problem-file or a program, not both")
+	case s.program.list != "":
+		return s.chooseListed(cmd)
 	case len(args) == 0 && !s.ask:
 		problem, err := s.chooseProblem(cmd, c)
 		return problem, func() {}, err
@@ -184,6 +206,21 @@ func (s *solveFlags) openProblem(ctx context.Context, cmd *cobra.Command, c *cat
 		return problems.Problem{}, nil, errors.New("give either --problem or a program, not both")
 	}
 	return s.program.start(ctx, cmd, args, s.n, s.warnings.add)
+}
+
+func (s *solveFlags) chooseListed(cmd *cobra.Command) (problems.Problem, func(), error) {
+	list, end, err := s.program.openList(cmd, 1, s.warnings.add)
+	if err != nil {
+		return problems.Problem{}, nil, err
+	}
+	var problem problems.Problem
+	if _, err = find("--problem", s.problem, list, problemName); err == nil {
+		problem, err = s.chooseProblem(cmd, &catalog{own: Config{Problems: list}})
+	}
+	if err != nil {
+		end()
+	}
+	return problem, end, err
 }
 
 func (s *solveFlags) chooseProblem(cmd *cobra.Command, c *catalog) (problems.Problem, error) {

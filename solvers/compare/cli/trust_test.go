@@ -65,13 +65,15 @@ func TestReportShowsWhatAVariantChanges(t *testing.T) {
 	assert.Equal(t, before, file("earlier-1/results.csv"))
 }
 
-func TestFolderOfTheFirstReleaseIsReportedAgain(t *testing.T) {
-	dir := t.TempDir()
-	require.NoError(t, os.CopyFS(dir, os.DirFS("../testdata/v1")))
-	rows, err := os.ReadFile(filepath.Join(dir, "results.csv"))
-	require.NoError(t, err)
-	require.NoError(t, os.WriteFile(filepath.Join(dir, compare.MergedFile), rows, 0o600))
-	assert.Contains(t, succeed(t, "report --strict", dir), "report.html")
+func TestReleasedFoldersAreReportedAgain(t *testing.T) {
+	for _, version := range []string{"v1", "v2"} {
+		dir := t.TempDir()
+		require.NoError(t, os.CopyFS(dir, os.DirFS("../testdata/"+version)))
+		rows, err := os.ReadFile(filepath.Join(dir, "results.csv"))
+		require.NoError(t, err)
+		require.NoError(t, os.WriteFile(filepath.Join(dir, compare.MergedFile), rows, 0o600))
+		assert.Contains(t, succeed(t, "report --strict", dir), "report.html")
+	}
 }
 
 // Short is a guess from outside.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -29,24 +30,29 @@ var (
 	vectorHeadings = slices.Concat(startKind.headings, lowerKind.headings, upperKind.headings)
 )
 
-// pointFlags give a start and bounds, each as numbers or as a file.
-type pointFlags struct{ x0, lower, upper string }
+// pointFlags give a start and bounds, each as numbers or as a file, and linear constraints.
+type pointFlags struct {
+	x0, lower, upper, linear string
+	dir                      string // of the files, if it is not the current one
+}
 
 func (p *pointFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&p.x0, "x0", "", "the start, as `NUMBERS` with commas or a file; columns named lower and upper there give bounds")
 	flags.StringVar(&p.lower, "lower", "", "lower bounds, as `NUMBERS`, one for all, or a file; -inf is none")
 	flags.StringVar(&p.upper, "upper", "", "upper bounds, as `NUMBERS`, one for all, or a file; inf is none")
+	flags.StringVar(&p.linear, "linear", "", "linear constraints, as a `table` with the columns lower, upper, and one a variable or row, index, value")
 }
 
 // points are the vectors that the flags gave; the others have no values.
 type points struct {
 	start, lower, upper vector
+	linear              string // the file
 	warn                func(message string)
 }
 
 // read reads each file once, and warns of what it leaves out.
 func (p *pointFlags) read(warn func(message string)) (points, error) {
-	files := vectorFiles{warn: warn}
+	files := vectorFiles{dir: p.dir, warn: warn}
 	start, err := files.vector(startKind, p.x0, nil)
 	if err != nil {
 		return points{}, err
@@ -57,7 +63,24 @@ func (p *pointFlags) read(warn func(message string)) (points, error) {
 		return points{}, err
 	}
 	files.review()
-	return points{start, lower, upper, warn}, nil
+	given := points{start: start, lower: lower, upper: upper, warn: warn}
+	if p.linear != "" {
+		given.linear = inFolder(p.dir, p.linear)
+	}
+	return given, nil
+}
+
+// problem returns a problem of n variables, or as many as the start has, without its oracles.
+func (p *pointFlags) problem(n int, warn func(string)) (problems.Problem, error) {
+	given, err := p.read(warn)
+	n = cmp.Or(n, len(given.start.values))
+	if err == nil && !given.start.given() {
+		err = errors.New("a program needs a start: give --x0 5,5, or --x0 FILE, or --x0 0 --n 100")
+	}
+	if err = cmp.Or(err, checkSizes([]int{n}, 1)); err != nil {
+		return problems.Problem{}, err
+	}
+	return given.applyTo(problems.Problem{Best: math.NaN()}, n)
 }
 
 // applyTo gives a problem of n variables these vectors.
@@ -72,7 +95,12 @@ func (p points) applyTo(problem problems.Problem, n int) (problems.Problem, erro
 	set(&problem.Start, p.start)
 	set(&problem.Lower, p.lower)
 	set(&problem.Upper, p.upper)
-	if p.lower.given() || p.upper.given() {
+	if p.linear != "" && err == nil {
+		if problem.LinearConstraints, err = readRows(p.linear, n, p.warn); err != nil {
+			err = fmt.Errorf("--linear: %w", err)
+		}
+	}
+	if p.lower.given() || p.upper.given() || p.linear != "" {
 		problem.Best, problem.Minimizer = math.NaN(), nil
 	}
 	return problem, err

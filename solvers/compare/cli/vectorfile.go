@@ -24,6 +24,7 @@ type vectorFile struct {
 
 // vectorFiles are the files that the flags name.
 type vectorFiles struct {
+	dir    string
 	opened []*vectorFile
 	warn   func(message string)
 }
@@ -39,7 +40,7 @@ func (files *vectorFiles) vector(k vectorKind, value string, start *vectorFile) 
 	} else if v.values, err = k.list(value); err != nil {
 		notList := err
 		var file *vectorFile
-		if file, err = files.open(value); errors.Is(err, fs.ErrNotExist) {
+		if file, err = files.open(inFolder(files.dir, value)); errors.Is(err, fs.ErrNotExist) {
 			err = fmt.Errorf("there is no such file, and %w", notList)
 		} else if err == nil {
 			v, err = file.vector(k, files.warn)
@@ -49,6 +50,13 @@ func (files *vectorFiles) vector(k vectorKind, value string, start *vectorFile) 
 		return vector{}, fmt.Errorf("--%s: %w", k.flag, err)
 	}
 	return v, nil
+}
+
+func inFolder(dir, name string) string {
+	if dir == "" || filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(dir, name)
 }
 
 func (files *vectorFiles) open(path string) (*vectorFile, error) {

@@ -62,7 +62,7 @@ func (a Axis) apply(to *plot.Axis, low, high float64, spell func(string) string)
 	switch {
 	case a.categories != nil:
 		for i, label := range a.categories {
-			ticks = append(ticks, plot.Tick{Value: float64(i), Label: label})
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: spell(label)})
 		}
 	case a.Log:
 		ticks = logTicks(low, high)

@@ -19,9 +19,11 @@ const digitsNote = "A run's digits are −log10 of its relative error, kept with
 
 // Figures returns the standard figures. Each condition with several methods, and
 // the first in any case, has profiles, convergence and accuracy against n. Each
-// noise model has accuracy against its level.
+// noise model has accuracy against its level. Each parameter that is swept, as by
+// [compare.Sweep], has the share solved, the accuracy and the evaluations against it.
 func Figures(results compare.Results) []Figure {
-	results, _ = detailed(results)
+	all := results.WithBest()
+	results, _ = detailed(all)
 	var figures []Figure
 	for i, c := range results.Conditions() {
 		if rows := results.Under(c); i == 0 || len(rows.Methods()) > 1 {
@@ -30,6 +32,9 @@ func Figures(results compare.Results) []Figure {
 	}
 	for _, model := range noiseModels(results) {
 		figures = append(figures, levelFigures(results, model)...)
+	}
+	for _, s := range sweepsOf(all) {
+		figures = append(figures, s.figures()...)
 	}
 	names := fileNames{}
 	for i := range figures {
@@ -71,7 +76,7 @@ func conditionFigures(all compare.Results, c compare.Condition, main bool) []Fig
 	})
 
 	coverage := fmt.Sprintf(" Each method has %d runs.", len(rows)/len(rows.Methods()))
-	if left := len(all) - len(rows); left > 0 {
+	if left := leftOut(all, rows); left > 0 {
 		coverage += fmt.Sprintf(" Another %d runs are left out, because not every method has made them.", left)
 	}
 	for i := range figures {

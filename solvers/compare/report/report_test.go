@@ -11,6 +11,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -201,4 +202,24 @@ func TestNamesThatLookAlikeAreNoted(t *testing.T) {
 	for _, other := range []string{"BÉ", "be\u0301", "ｂé", "bé."} {
 		assert.Contains(t, strings.Join(report.Caveats(rows([]string{"bé", other}, compare.Condition{})), ""), "count as two methods")
 	}
+}
+
+func TestSweepIsPlottedAgainstItsParameter(t *testing.T) {
+	results := rows([]string{"m:size=32,part=x", "m:size=4,part=x", "m:size=4,part=y", "other"}, compare.Condition{})
+	figures := map[string]report.Figure{}
+	for _, f := range report.Figures(results) {
+		figures[f.Name] = f
+	}
+	sizes := figures["exact-sweep-size-evaluations"]
+	assert.Equal(t, []compare.Curve{{Method: "m:part=x", X: []float64{4, 32}, Y: []float64{50, 25}}}, sizes.Curves)
+	assert.True(t, sizes.X.Log)
+	assert.Subset(t, svgText(t, figures["exact-sweep-part-digits"]), []string{"part", "x", "y", "m:size=4"})
+}
+
+func TestHolmCoversTheWholeTable(t *testing.T) {
+	tables := report.Tables(rows([]string{"a", "b", "c"}, compare.Condition{}, compare.Condition{Noise: "N1", Level: 0.1}), "")
+	i := slices.IndexFunc(tables, func(t report.Table) bool { return t.Name == "paired-accuracy" })
+	require.Len(t, tables[i].Rows, 4)
+	assert.Equal(t, []string{"sign test p", "Holm sign test p"}, []string{tables[i].Header[10], tables[i].Header[12]})
+	assert.Equal(t, []string{"0.5", "1"}, []string{tables[i].Rows[0][10], tables[i].Rows[0][12]})
 }

@@ -61,11 +61,23 @@ func Caveats(results compare.Results) []string {
 	}
 	for _, c := range shown.Conditions() {
 		rows := shown.Under(c)
-		if common := rows.Common(); len(common) < len(rows) {
+		if common := rows.Common(); leftOut(rows, common) > 0 {
 			notes = append(notes, fmt.Sprintf("%v: the methods have not all run the same problems and seeds; the figures use the %d that they share", c, len(common)/len(rows.Methods())))
 		}
 	}
 	return notes
+}
+
+// leftOut counts the rows that are not among the common ones, where a run with no seed may have any.
+func leftOut(all, common compare.Results) int {
+	kept := map[compare.Key]bool{}
+	for _, r := range common {
+		if kept[r.Key] = true; r.Condition == (compare.Condition{}) {
+			r.Seed = 0
+			kept[r.Key] = true
+		}
+	}
+	return len(all.Where(func(r compare.Row) bool { return !kept[r.Key] }))
 }
 
 // fileNames hands out names that are distinct and safe on every system.

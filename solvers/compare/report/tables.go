@@ -25,6 +25,7 @@ func Tables(results compare.Results, baseline string) []Table {
 	}
 	tables = append(tables, parameterTable(shown, baseline))
 	tables = append(tables, pairedTables(shown, baseline)...)
+	tables = append(tables, sweepTable(results))
 	tables = append(tables, failureTable(results), statusTable(shown))
 	tables = append(tables, deviationTables(shown)...)
 	tables = append(tables, problemTable(shown))
@@ -34,43 +35,6 @@ func Tables(results compare.Results, baseline string) []Table {
 		tables[i].Name = names.claim(tables[i].Name)
 	}
 	return tables
-}
-
-func pairedTables(results compare.Results, baseline string) []Table {
-	const method = " Seeds are averaged within a problem. The interval and p are those of the paired t-test, and no p is corrected for the number of tests."
-	header := func(effect string) compare.Table {
-		return compare.Table{Labels: 3, Header: []string{"noise", "method", "baseline", "problems", "better", "worse", effect, "95% low", "95% high", "p", "sign test p"}}
-	}
-	accuracy := Table{
-		Name: "paired-accuracy", Title: "Paired test of accuracy", Table: header("digits gained"),
-		Caption: "A method is more accurate than the baseline if the whole interval is above 0. " + digitsNote + method,
-	}
-	speed := Table{
-		Name: "paired-evaluations", Title: "Paired test of evaluations", Table: header("cost ratio"),
-		Caption: "The geometric mean of the evaluations needed for 1e-3 over the baseline's, on the runs that both solve. A method is cheaper if the whole interval is below 1." + method,
-	}
-	for _, c := range results.Conditions() {
-		rows := results.Under(c)
-		methods := rows.Methods()
-		base := methods[max(0, slices.Index(methods, baseline))]
-		cost, _ := evaluationCost(rows, compare.Coarse)
-		for _, m := range slices.DeleteFunc(methods, func(m string) bool { return m == base }) {
-			row := func(p compare.Paired, format string, mean, low, high float64) []string {
-				return []string{
-					c.String(), m, base, strconv.Itoa(p.Problems), strconv.Itoa(p.Higher), strconv.Itoa(p.Lower),
-					fmt.Sprintf(format, mean), fmt.Sprintf(format, low), fmt.Sprintf(format, high), fmt.Sprintf("%.2g", p.P), fmt.Sprintf("%.2g", p.SignP),
-				}
-			}
-			// A test that lacks pairs has no row.
-			if p, err := rows.Paired(m, base, compare.Row.Digits); err == nil {
-				accuracy.Rows = append(accuracy.Rows, row(p, "%.2f", p.Mean, p.Low, p.High))
-			}
-			if p, err := rows.Paired(m, base, func(r compare.Row) float64 { return -math.Log(cost(r)) }); err == nil {
-				speed.Rows = append(speed.Rows, row(p, "%.3g", math.Exp(-p.Mean), math.Exp(-p.High), math.Exp(-p.Low)))
-			}
-		}
-	}
-	return []Table{accuracy, speed}
 }
 
 func failureTable(results compare.Results) Table {

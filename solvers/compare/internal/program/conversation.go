@@ -24,6 +24,7 @@ const flushHint = "a program must flush its output after each reply"
 // Command says how to run a program.
 type Command struct {
 	Args       []string      // the program and its arguments
+	Dir        string        // the folder to run it in; default the current one
 	N          int           // the number of variables
 	Greet      bool          // speak the full form
 	ReplyLimit time.Duration // the wall time for one reply; 0 for none

@@ -21,6 +21,16 @@ type Pool struct {
 
 // Start starts the first copy, which decides the shape. The caller must close the pool.
 func Start(ctx context.Context, command Command) (*Pool, error) {
+	p := newPool(command)
+	first, err := converse(ctx, p.command)
+	if err != nil {
+		return nil, err
+	}
+	p.shape, p.idle = first.shape, []*conversation{first}
+	return p, nil
+}
+
+func newPool(command Command) *Pool {
 	var said sync.Map
 	warn := command.Warn
 	command.Warn = func(message string) {
@@ -28,11 +38,7 @@ func Start(ctx context.Context, command Command) (*Pool, error) {
 			warn(message)
 		}
 	}
-	first, err := converse(ctx, command)
-	if err != nil {
-		return nil, err
-	}
-	return &Pool{command: command, shape: first.shape, idle: []*conversation{first}}, nil
+	return &Pool{command: command, shape: Shape{N: command.N}}
 }
 
 // Shape implements [Source].
@@ -93,8 +99,17 @@ func (p *Pool) Close() {
 	p.closed = true
 	p.mu.Unlock()
 	p.busy.Wait()
+	p.rest()
+}
+
+// rest ends the copies that are idle.
+func (p *Pool) rest() {
+	p.mu.Lock()
+	idle := p.idle
+	p.idle = nil
+	p.mu.Unlock()
 	var ending sync.WaitGroup
-	for _, c := range p.idle {
+	for _, c := range idle {
 		ending.Go(c.peer.finish)
 	}
 	ending.Wait()

@@ -51,6 +51,7 @@ func startProcess(command Command) (*process, error) {
 	defer discard(theirOutput)
 
 	cmd := exec.Command(command.Args[0], command.Args[1:]...)
+	cmd.Dir = command.Dir
 	cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = theirInput, theirOutput, command.Stderr, grace
 	p := &process{Command: command, input: input, output: output, exited: make(chan struct{}), gone: make(chan struct{})}
 	started := make(chan error)

@@ -26,12 +26,14 @@ type text struct{ line []byte }
 
 func (*text) expected(shape Shape) string { return "one line of " + shape.describe() }
 
-func (*text) appendRequest(request []byte, x []float64) []byte {
-	for _, v := range x {
-		request = append(strconv.AppendFloat(request, v, 'g', -1, 64), ' ')
+func (*text) appendRequest(request []byte, x []float64) []byte { return appendLine(request, x) }
+
+func appendLine(text []byte, numbers []float64) []byte {
+	for _, v := range numbers {
+		text = append(strconv.AppendFloat(text, v, 'g', -1, 64), ' ')
 	}
-	request[len(request)-1] = '\n'
-	return request
+	text[len(text)-1] = '\n'
+	return text
 }
 
 func (t *text) readReply(r *bufio.Reader, reply []float64) (came []byte, err error) {
@@ -41,11 +43,16 @@ func (t *text) readReply(r *bufio.Reader, reply []float64) (came []byte, err err
 	if string(bytes.TrimSpace(t.line)) == stopWord {
 		return t.line, solvers.ErrStop
 	}
+	return t.line, parseLine(t.line, reply)
+}
+
+// parseLine fills reply from a line that has as many numbers.
+func parseLine(line []byte, reply []float64) error {
 	count := 0
-	for word := range bytes.FieldsSeq(t.line) {
+	for word := range bytes.FieldsSeq(line) {
 		value, ok := parseNumber(string(word))
 		if !ok {
-			return t.line, fmt.Errorf("the reply holds %s, which is not a number (messages belong on standard error)", quote(word))
+			return fmt.Errorf("the reply holds %s, which is not a number (messages belong on standard error)", quote(word))
 		}
 		if count < len(reply) {
 			reply[count] = value
@@ -53,9 +60,9 @@ func (t *text) readReply(r *bufio.Reader, reply []float64) (came []byte, err err
 		count++
 	}
 	if count != len(reply) {
-		return t.line, fmt.Errorf("the count of numbers in the reply is %d", count)
+		return fmt.Errorf("the count of numbers in the reply is %d", count)
 	}
-	return t.line, nil
+	return nil
 }
 
 // readLine appends one line to line, without a byte-order mark. It holds little

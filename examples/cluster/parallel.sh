@@ -22,5 +22,6 @@ quote() {
 BUNDLEKIT_START=$(quote "${BUNDLEKIT:-./bundlekit}" compare --workers 1)
 BUNDLEKIT_FLAGS=$(quote "$@")
 export BUNDLEKIT_START BUNDLEKIT_FLAGS
+# shellcheck disable=SC2016 # the inner shell expands them
 seq "$shards" | parallel --env BUNDLEKIT_START --env BUNDLEKIT_FLAGS --quote \
   sh -c 'eval "exec $BUNDLEKIT_START --shard $1 $BUNDLEKIT_FLAGS"' sh "{}/$shards"

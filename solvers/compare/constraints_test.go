@@ -57,7 +57,9 @@ func TestAnInfeasibleRunIsUnsolved(t *testing.T) {
 	p := above(1)
 	p.Start, p.Equalities = []float64{2}, []bundle.Oracle{line(0, -1)} // f = f* at the start
 	dir := t.TempDir()
-	run(t, single(solvers.Auto{}, p), compare.Options{Dir: dir})
+	grid := single(solvers.Auto{}, p)
+	grid.MaxEvaluations = 1 // all points are equally infeasible, so a longer run may return any
+	run(t, grid, compare.Options{Dir: dir})
 	rows := load(t, dir).Results
 	row := rows[0]
 	assert.Equal(t, "infeasible", row.Status)

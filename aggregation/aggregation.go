@@ -74,6 +74,9 @@ type Selection struct {
 	// which replace every earlier list. An error ends the run once Select returns, and
 	// what Select returns is then ignored.
 	Sample func(offset []float64) ([]*bundle.Element, error)
+	// Expect is nil unless the run can evaluate several points at once. It names the offsets
+	// of the next samples, which Sample then finds evaluated.
+	Expect func(offsets [][]float64)
 }
 
 // Combination is a list of elements with their weights λ. The slices may be

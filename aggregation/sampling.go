@@ -31,14 +31,14 @@ func (c Sampling) Start(run bundle.Run) (State, error) {
 	c.Radius = fields.Positive("Radius", c.Radius, 0.1)
 	c.Shrink = fields.Between("Shrink", c.Shrink, 0.1, 0, 1)
 	seed := uint64(fields.Int("Seed", c.Seed, 0, 0, math.MaxInt))
-	return &samplingState{Sampling: c, least: run.Tolerance / 10, random: rand.New(rand.NewPCG(seed, 1)), offset: run.NewVector()}, fields.Err()
+	return &samplingState{Sampling: c, least: run.Tolerance / 10, random: rand.New(rand.NewPCG(seed, 1)), offsets: [][]float64{run.NewVector()}}, fields.Err()
 }
 
 type samplingState struct {
 	Sampling
 	radius, least float64
 	random        *rand.Rand
-	offset        []float64
+	offsets       [][]float64
 	near          []*bundle.Element
 	qp            QP
 }
@@ -56,8 +56,8 @@ func (s *samplingState) Select(in Selection) Combination {
 	}
 	for s.radius = max(s.radius, s.least); ; s.radius = max(s.radius*s.Shrink, s.least) {
 		var err error
-		for k := 0; k < s.Samples && err == nil && in.Centre.Norm > 0; k++ {
-			in.Elements, err = in.Sample(s.draw())
+		if in.Centre.Norm > 0 {
+			in.Elements, err = s.sample(in)
 		}
 		s.near = slices.DeleteFunc(append(s.near[:0], in.Elements...), func(e *bundle.Element) bool { return e.Distance > s.radius })
 		if c, descent := s.qp.Solve(in.Metric, s.near); descent > s.radius*s.radius || s.radius == s.least || err != nil {
@@ -66,11 +66,35 @@ func (s *samplingState) Select(in Selection) Combination {
 	}
 }
 
-// draw returns a uniform point of the ball.
-func (s *samplingState) draw() []float64 {
-	for i := range s.offset {
-		s.offset[i] = s.random.NormFloat64()
+// batchNumbers bounds the memory for the points that are evaluated at once.
+const batchNumbers = 1 << 22
+
+// sample evaluates at s.Samples new points, and returns the stored elements.
+func (s *samplingState) sample(in Selection) (elements []*bundle.Element, err error) {
+	for n := len(s.offsets[0]); in.Expect != nil && len(s.offsets) < min(s.Samples, batchNumbers/n); {
+		s.offsets = append(s.offsets, make([]float64, n))
 	}
-	floats.Scale(s.radius*math.Pow(s.random.Float64(), 1/float64(len(s.offset)))/floats.Norm(s.offset, 2), s.offset)
-	return s.offset
+	for left := s.Samples; left > 0; left -= len(s.offsets) {
+		batch := s.offsets[:min(left, len(s.offsets))]
+		for _, offset := range batch {
+			s.draw(offset)
+		}
+		if in.Expect != nil {
+			in.Expect(batch)
+		}
+		for _, offset := range batch {
+			if elements, err = in.Sample(offset); err != nil {
+				return elements, err
+			}
+		}
+	}
+	return elements, nil
+}
+
+// draw writes a uniform point of the ball.
+func (s *samplingState) draw(offset []float64) {
+	for i := range offset {
+		offset[i] = s.random.NormFloat64()
+	}
+	floats.Scale(s.radius*math.Pow(s.random.Float64(), 1/float64(len(offset)))/floats.Norm(offset, 2), offset)
 }

@@ -15,7 +15,8 @@ import (
 )
 
 // Aggregation checks an aggregation on [Bundles], and then in whole runs: its
-// weights lie on the simplex, minimize φ, and give φ(λ) ≤ w.
+// weights lie on the simplex, minimize φ, and give φ(λ) ≤ w. The cuts of an
+// [aggregation.Composer] lie below the convex sums that it is shown.
 func Aggregation(t *testing.T, rule aggregation.Rule) {
 	t.Helper()
 	runOn(t, rule, aggregationChecks)
@@ -25,11 +26,11 @@ func aggregationChecks(rule aggregation.Rule) []check {
 	weighed := func(l law, holds func(choice) error) check {
 		return forAll(l, Bundles(), func(b Bundle) error { return b.aggregate(rule, holds) })
 	}
-	return append([]check{
+	return slices.Concat([]check{
 		weighed(onSimplex, choice.checkSimplex),
 		weighed(optimalWeights, choice.checkOptimal),
 		weighed(belowW, choice.checkBelowW),
-	}, inRecipes(func(r *solvers.Recipe) { r.Aggregation = rule }, onSimplex, optimalWeights, belowW, wMonotone)...)
+	}, inRecipes(func(r *solvers.Recipe) { r.Aggregation = rule }, onSimplex, optimalWeights, belowW, wMonotone), composerChecks(rule))
 }
 
 // aggregate offers a rule the elements one by one, each as a trial with the one

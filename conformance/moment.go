@@ -185,7 +185,7 @@ func (m *moment) checkW() error {
 // checkMonotone lets w rise at the first null step, where the correction starts, at
 // an event, and with a selector's samples or in proportion to its scale.
 func (m *moment) checkMonotone() error {
-	if !m.inNullRun() || m.Event != "" || m.Samples > 0 || m.last.shift == 0 && m.Metric.Shift() > 0 {
+	if !m.inNullRun() || m.Event != "" || m.Samples > 0 && m.stage.selects || m.last.shift == 0 && m.Metric.Shift() > 0 {
 		return nil
 	}
 	w, before, mass := m.Stationarity.W, m.last.w*m.growth(), m.mass()+m.last.mass

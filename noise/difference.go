@@ -9,6 +9,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 // FiniteDifference replaces the subgradient by difference quotients of the
@@ -60,6 +61,7 @@ type differenced struct {
 }
 
 func (d *differenced) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
+	split.KeepSerial(ctx)
 	*bundle.DemandOf(ctx) = bundle.Demand{Target: math.Inf(1)} // Differences need exact values.
 	copy(resize(&d.probe, len(x)), x)
 	f, err := d.valueAtProbe(ctx)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 // FiniteSum is an oracle for f = Σ f_i whose terms can be evaluated singly.
@@ -59,6 +60,7 @@ type sampled struct {
 }
 
 func (s *sampled) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
+	split.KeepSerial(ctx)
 	f := 0.0
 	for k := range s.size {
 		j := k + s.rng.IntN(len(s.order)-k)

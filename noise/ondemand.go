@@ -6,6 +6,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 // OnDemand is an oracle that is only as accurate as the [bundle.Demand] asks. It
@@ -33,6 +34,7 @@ type coarsened struct {
 }
 
 func (c *coarsened) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
+	split.KeepSerial(ctx)
 	f, err := c.inner.Evaluate(ctx, x, g)
 	if err != nil || !ieee.Finite(f) {
 		return f, err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 // N0 is the exact oracle.
@@ -116,6 +117,7 @@ type vanishing struct {
 }
 
 func (v *vanishing) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
+	split.KeepSerial(ctx)
 	if len(x) != len(v.minimizer) {
 		return math.NaN(), fmt.Errorf("noise: x has %d entries, but Run.Minimizer has %d", len(x), len(v.minimizer))
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 // perturbed is an oracle whose valid answers pass through perturb, which
@@ -19,6 +20,7 @@ type perturbed struct {
 }
 
 func (p *perturbed) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
+	split.KeepSerial(ctx)
 	f, err := p.inner.Evaluate(ctx, x, g)
 	if err != nil || !ieee.Finite(f) {
 		return f, err

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 // AskTell is [Minimize] for a caller who owns the loop: Ask for a point, evaluate
@@ -125,6 +126,7 @@ type asking struct{ *AskTell }
 var _ bundle.Oracle = asking{}
 
 func (a asking) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
+	split.KeepSerial(ctx)
 	q := &question{x: slices.Clone(x), subgradient: make([]float64, len(g))}
 	select {
 	case a.questions <- q:

@@ -33,6 +33,9 @@ func (g *Gate) conclude(r Result, err error) (Result, error) {
 		r.Subgradient, r.Multipliers = nil, nil
 	}
 	r.Evaluations, r.LowerBound = g.relay.evaluations(), math.Inf(-1)
+	if g.in.TermsRefuted() {
+		r.Warnings = append(r.Warnings, refutedTermWarning)
+	}
 	if failure := g.relay.finish(r.Status); failure != nil && err == nil {
 		r, err = g.outcome(r, failure)
 	}

@@ -2,6 +2,8 @@ package solvers
 
 import (
 	"context"
+	"errors"
+	"math"
 
 	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/kernel"
@@ -71,6 +73,30 @@ type Point struct {
 
 // Evaluate sets F and Subgradient from X, through the gate.
 func (p *Point) Evaluate(gate *Gate) error { return p.inner().Evaluate(gate.in) }
+
+// EvaluateEach is [Point.Evaluate] for each point in turn, with the same answers for any
+// [Settings.Workers]. With several, the oracle is called at once, unless it is a sum or
+// a noise model, or the run has a Primal or LinearConstraints. A point without a finite
+// answer gets F = NaN. Any other error ends the run, and the points after it do not count.
+func (g *Gate) EvaluateEach(points []Point) error {
+	foreseen := false
+	for k := range points {
+		if !foreseen && g.in.Parallel() {
+			var rest [][]float64
+			for _, p := range points[k:] {
+				rest = append(rest, p.X)
+			}
+			g.in.Foresee(rest)
+			foreseen = true
+		}
+		if err := points[k].Evaluate(g); errors.Is(err, ErrNonFinite) {
+			points[k].F = math.NaN()
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 // Set makes p a copy of q.
 func (p *Point) Set(q *Point) { p.inner().Set(q.inner()) }

@@ -51,7 +51,8 @@ type Iteration struct {
 	// Revision holds the weights that made Aggregate just now, if the
 	// aggregation is an [aggregation.Reviser] or an [aggregation.Selector].
 	Revision aggregation.Combination
-	// Samples is how many samples the selector asked for to make them.
+	// Samples is how many samples the selector asked for to make them, or 1 if an
+	// [aggregation.Composer] has just added its element.
 	Samples int
 
 	Direction        []float64 // d

@@ -77,6 +77,9 @@ func (l *loop) findDirection() error {
 
 // revise lets an aggregation over the whole bundle choose ξ̃ for the current D.
 func (l *loop) revise() error {
+	if err := l.compose(); err != nil {
+		return err
+	}
 	l.Elements = l.store.Elements()
 	if l.selector != nil {
 		return l.selectAggregate()

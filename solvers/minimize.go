@@ -14,6 +14,7 @@ import (
 	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/param"
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 // Method is a minimization algorithm. One value may serve many goroutines, so
@@ -65,6 +66,11 @@ type Settings struct {
 	// F − [Result.LowerBound] ≤ Gap·|F|. It changes no step, so a looser one never takes longer.
 	Gap float64
 
+	// Workers is how many terms of a [bundle.Sum], or points of [Gate.EvaluateEach], are
+	// evaluated at once; default 1. With more, they must be safe to call at once. The
+	// result has the same bits for any number.
+	Workers int
+
 	// Target, if not nil, ends the run as [TargetReached] at the first feasible point
 	// where f + ValueNoise is at most this. Write new(0.5).
 	Target *float64
@@ -80,6 +86,10 @@ type Settings struct {
 	// with finite answers, and returns the subproblem solution behind them, always of
 	// one length, or nil if that is unknown. The run copies it.
 	Primal func() []float64
+	// PrimalTerms names, for each entry of that solution, the term of a [bundle.Sum] that it
+	// belongs to. Each term's solutions then get weights of their own. With Primal and
+	// without PrimalTerms, a sum has one model for all its terms.
+	PrimalTerms []int
 
 	// Observers see every iteration, in order, on the calling goroutine.
 	Observers []Observer
@@ -176,7 +186,7 @@ func failedAt(x0 []float64, err error) (Result, error) {
 // run is the checked arguments of Minimize.
 type run struct {
 	ctx      context.Context
-	oracles  gate.Oracles
+	oracles  *gate.Oracles
 	config   gate.Config
 	method   Method
 	settings Settings
@@ -200,9 +210,9 @@ func newRun(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Meth
 		box.Clip(start)
 	}
 	return &run{
-		ctx: ctx, method: method, settings: s, oracles: gate.Oracles{Objective: oracle, Constraints: slices.Concat(s.Inequalities, s.Equalities)},
+		ctx: split.With(ctx, &split.Request{Workers: s.Workers}), method: method, settings: s, oracles: &gate.Oracles{Objective: oracle, Constraints: slices.Concat(s.Inequalities, s.Equalities)},
 		config: gate.Config{
-			Start: start, Box: box, Budget: s.MaxEvaluations, Target: s.Target, Primal: s.Primal,
+			Start: start, Box: box, Budget: s.MaxEvaluations, Target: s.Target, Primal: s.Primal, PrimalTerms: s.PrimalTerms, Convex: s.Convex,
 			Tolerance: s.Tolerance, ValueNoise: s.ValueNoise, SubgradientNoise: s.SubgradientNoise,
 			Inequalities: len(s.Inequalities), Equalities: len(s.Equalities), Feasibility: s.FeasibilityTolerance,
 		},
@@ -232,10 +242,14 @@ func (s Settings) withDefaults() (Settings, error) {
 	if tolerance := fields.Positive("FeasibilityTolerance", s.FeasibilityTolerance, 1e-6); len(s.Inequalities)+len(s.Equalities) > 0 {
 		s.FeasibilityTolerance = tolerance
 	}
+	s.Workers = fields.Int("Workers", s.Workers, 1, 1, math.MaxInt)
 	fields.NonNegative("ValueNoise", s.ValueNoise)
 	fields.NonNegative("SubgradientNoise", s.SubgradientNoise)
 	if fields.NonNegative("Gap", s.Gap); s.Gap > 0 && !s.Convex {
 		return s, errors.New("solvers.Settings.Gap needs Convex, as only a convex f has a lower bound to measure it by")
+	}
+	if s.PrimalTerms != nil && s.Primal == nil {
+		return s, errors.New("solvers.Settings.PrimalTerms needs Primal, whose entries it assigns to terms")
 	}
 	if s.Target != nil && math.IsNaN(*s.Target) {
 		return s, errors.New("solvers.Settings.Target is NaN; it must be a number, or nil for none")

@@ -95,6 +95,7 @@ func (l *loop) evaluateAlong(t float64) error {
 // describeTrial completes the element and the trial of an evaluation.
 func (l *loop) describeTrial(t, f, length float64) error {
 	e := l.Element
+	l.learnTerms()
 	l.store.Carry(l.gate.Primal().Latest())
 	derivative := l.store.Place(l.Step, length, f-l.F) / t
 	if !ieee.Finite(e.Error * length * length) {

@@ -60,9 +60,13 @@ func (l *loop) askSelector() (aggregation.Combination, error) {
 		l.Metric.SetScale(1)
 		d.Update(nil)
 	}
+	var expect func([][]float64)
+	if l.gate.Parallel() {
+		expect = l.expect
+	}
 	c := l.selector.Select(aggregation.Selection{
 		Metric: d, Centre: l.Centre, Aggregate: l.Aggregate, Elements: l.Elements, Value: l.F, Sample: l.selector.sample,
-		X: l.X, Lower: l.Lower, Upper: l.Upper,
+		X: l.X, Lower: l.Lower, Upper: l.Upper, Expect: expect,
 	})
 	if l.failure != nil {
 		return c, l.failure
@@ -110,12 +114,7 @@ func (l *loop) storeSample(offset []float64) error {
 	if len(offset) != len(l.X) || !ieee.AllFinite(offset) {
 		return fmt.Errorf("solvers: aggregation %T asked for a sample at an offset that is not %d finite numbers", l.Recipe.Aggregation, len(l.X))
 	}
-	l.pass.Combine(l.point, []float64{1, 1}, l.X, offset)
-	if b := l.bounds; b != nil {
-		l.pass.Run()
-		(&feasible.Box{Lower: b.lower, Upper: b.upper}).Fold(l.point, nil)
-	}
-	if l.measureStep() <= ieee.Negligible {
+	if !l.placeSample(offset) {
 		return nil
 	}
 	l.Element = l.store.Trial()
@@ -132,6 +131,27 @@ func (l *loop) storeSample(offset []float64) error {
 		return nil
 	}
 	return err
+}
+
+// placeSample sets y = x + offset, reflected into the box, and reports whether it differs from x.
+func (l *loop) placeSample(offset []float64) bool {
+	l.pass.Combine(l.point, []float64{1, 1}, l.X, offset)
+	if b := l.bounds; b != nil {
+		l.pass.Run()
+		(&feasible.Box{Lower: b.lower, Upper: b.upper}).Fold(l.point, nil)
+	}
+	return l.measureStep() > ieee.Negligible
+}
+
+// expect is [aggregation.Selection.Expect]. Sample reports an offset that is amiss.
+func (l *loop) expect(offsets [][]float64) {
+	var points [][]float64
+	for _, offset := range offsets {
+		if len(offset) == len(l.X) && l.placeSample(offset) {
+			points = append(points, l.userPoint(make([]float64, len(l.X)), l.point))
+		}
+	}
+	l.gate.Foresee(points)
 }
 
 // measureStep sets s = y − x and returns its length.

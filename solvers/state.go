@@ -19,6 +19,7 @@ type loop struct {
 	parts
 	reviser   aggregation.Reviser // the aggregation, if it is one
 	selector  *selection          // likewise
+	composer  *composition        // likewise, while the run has terms
 	reporters []bundle.Reporter
 	observers []Observer
 
@@ -94,6 +95,7 @@ func (l *loop) begin(x []float64, f float64) {
 	l.store.Place(l.Step, 0, 0)
 	l.store.MoveCentre(l.Step, 0, 0)
 	l.restart(l.Event)
+	l.startComposing()
 }
 
 // restart forgets D and the bundle, and records why.

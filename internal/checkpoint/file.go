@@ -23,9 +23,13 @@ type File struct {
 	file    *os.File
 	problem Problem
 
+	version uint32
+	ends    []int64 // of the records, in version 2
+
 	unlocked         error // why the file system gave no lock
 	dropped, records int
 	damaged          int  // whole records that ended the file, and do not count
+	cutShort         bool // a record of unknown size hides all that follow it
 	trimmed          bool // nothing follows the last record
 	synced           time.Time
 	buffer           []byte
@@ -83,7 +87,12 @@ func (f *File) load() error {
 	if err != nil {
 		return err
 	}
-	f.dropped, f.records = int(h.Dropped), int((size-headerBytes)/int64(f.problem.recordBytes()))
+	f.version, f.dropped, f.records = h.Version, int(h.Dropped), int((size-headerBytes)/int64(f.problem.recordBytes()))
+	if f.version == termsVersion {
+		if err := f.findEnds(size); err != nil {
+			return err
+		}
+	}
 	for last := f.problem.NewRecord(); f.records > 0; f.records-- {
 		if intact, err := f.Read(f.records-1, last); intact || err != nil {
 			return err
@@ -91,6 +100,25 @@ func (f *File) load() error {
 		f.damaged++
 	}
 	return nil
+}
+
+// findEnds walks over records of varying size. None can be found beyond damaged counts.
+func (f *File) findEnds(size int64) error {
+	data := make([]byte, countsBytes)
+	for f.records = 0; ; f.records++ {
+		at := f.offset(f.records) + int64(f.problem.recordBytes())
+		if at+countsBytes > size {
+			return nil
+		} else if _, err := f.file.ReadAt(data, at); err != nil {
+			return err
+		}
+		c, intact := parseCounts(data)
+		if at += countsBytes + c.bytes(); !intact || at > size {
+			f.cutShort = !intact
+			return nil
+		}
+		f.ends = append(f.ends, at)
+	}
 }
 
 // Warnings returns what the user should know about the file, in sentences that do
@@ -101,6 +129,8 @@ func (f *File) Warnings() (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("it cannot be locked (%v), so make sure that no other run uses it", f.unlocked))
 	}
 	switch {
+	case f.cutShort:
+		warnings = append(warnings, "a record is damaged, and is dropped with all that follow it")
 	case f.damaged == 1:
 		warnings = append(warnings, "its last record is damaged, and is dropped")
 	case f.damaged > 1:
@@ -120,21 +150,41 @@ func (f *File) Len() int { return f.records }
 // Dropped returns the number of evaluations that Condense has left out.
 func (f *File) Dropped() int { return f.dropped }
 
-// NextSize returns the bytes that the file will have after one more record.
-func (f *File) NextSize() int64 { return f.offset(f.records + 1) }
+// NextSize returns the bytes that the file will have after one more record, apart from its terms.
+func (f *File) NextSize() int64 { return f.offset(f.records) + int64(f.problem.recordBytes()) }
 
 func (f *File) offset(record int) int64 {
+	if f.version == termsVersion && record > 0 {
+		return f.ends[record-1]
+	}
 	return headerBytes + int64(record)*int64(f.problem.recordBytes())
 }
 
 // Read fills r with record i, unless that is damaged.
 func (f *File) Read(i int, r *Record) (intact bool, err error) {
-	size := f.problem.recordBytes()
+	plain, size := f.problem.recordBytes(), int(f.offset(i+1)-f.offset(i))
 	f.buffer = slices.Grow(f.buffer[:0], size)[:size]
 	if _, err := f.file.ReadAt(f.buffer, f.offset(i)); err != nil {
 		return false, err
 	}
-	return parseRecord(f.buffer, r), nil
+	r.Terms.Reset()
+	return parseRecord(f.buffer[:plain], r) && (f.version == plainVersion || parseTerms(f.buffer[plain:], r.X, &r.Terms)), nil
+}
+
+// encode fills the buffer with record i. The first one has the header before it, and
+// decides the version.
+func (f *File) encode(i, dropped int, r *Record) {
+	at := f.offset(i)
+	if f.buffer = f.buffer[:0]; i == 0 {
+		if at, f.version = 0, plainVersion; len(r.Terms.Values) > 0 {
+			f.version = termsVersion
+		}
+		f.buffer = appendHeader(f.buffer, f.version, f.problem, dropped)
+	}
+	if f.buffer = appendRecord(f.buffer, r); f.version == termsVersion {
+		f.buffer = appendTerms(f.buffer, &r.Terms)
+		f.ends = append(f.ends[:i], at+int64(len(f.buffer)))
+	}
 }
 
 // Forget treats the file as empty.
@@ -143,8 +193,8 @@ func (f *File) Forget() { f.records, f.dropped, f.trimmed = 0, 0, false }
 // Append adds a record.
 func (f *File) Append(r *Record) error {
 	at := f.offset(f.records)
-	if f.buffer = f.buffer[:0]; f.records == 0 {
-		at, f.buffer = 0, appendHeader(f.buffer, f.problem, f.dropped)
+	if f.records == 0 {
+		at = 0
 	}
 	if !f.trimmed {
 		if err := f.file.Truncate(at); err != nil {
@@ -152,7 +202,7 @@ func (f *File) Append(r *Record) error {
 		}
 		f.trimmed = true
 	}
-	f.buffer = appendRecord(f.buffer, r)
+	f.encode(f.records, f.dropped, r)
 	if _, err := f.file.WriteAt(f.buffer, at); err != nil {
 		return err
 	}
@@ -169,7 +219,7 @@ func (f *File) Append(r *Record) error {
 // Condense replaces all records by one. A kill leaves the old file or the new.
 func (f *File) Condense(kept *Record) error {
 	dropped := f.dropped + f.records - 1
-	f.buffer = appendRecord(appendHeader(f.buffer[:0], f.problem, dropped), kept)
+	f.encode(0, dropped, kept)
 	if err := f.hold(disk.ReplaceLocked(f.file, f.path, f.buffer)); err != nil {
 		return err
 	}

@@ -10,11 +10,14 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
+
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 const (
-	magic   = "bundlekit checkpoint"
-	version = 1
+	magic = "bundlekit checkpoint"
+	// Version 2 adds the terms of a sum to each record. Other runs still write version 1.
+	plainVersion, termsVersion = 1, 2
 
 	headerBytes = 76
 	sumBytes    = 4
@@ -69,7 +72,7 @@ type header struct {
 	Dropped uint64 // evaluations that have no record
 }
 
-func appendHeader(data []byte, problem Problem, dropped int) []byte {
+func appendHeader(data []byte, version uint32, problem Problem, dropped int) []byte {
 	start := len(data)
 	data, _ = binary.Append(data, order, header{[len(magic)]byte([]byte(magic)), version, problem, uint64(dropped)}) // of fixed size
 	return seal(data, start)
@@ -82,14 +85,14 @@ func parseHeader(data []byte) (h header, err error) {
 	if !bytes.HasPrefix([]byte(magic), data[:min(len(data), len(magic))]) {
 		return h, errors.New("it is not a bundlekit checkpoint")
 	}
-	if rest := data[min(len(data), len(magic)):]; len(rest) >= 4 && order.Uint32(rest) != version {
-		return h, fmt.Errorf("it has format version %d, and this release reads version %d", order.Uint32(rest), version)
+	if rest := data[min(len(data), len(magic)):]; len(rest) >= 4 && order.Uint32(rest) != plainVersion && order.Uint32(rest) != termsVersion {
+		return h, fmt.Errorf("it has format version %d, and this release reads versions %d and %d", order.Uint32(rest), plainVersion, termsVersion)
 	}
 	if len(data) < headerBytes {
 		return h, errTorn
 	}
 	if _, err := binary.Decode(data, order, &h); err != nil || !intact(data) || h.Dropped > math.MaxInt/2 {
-		return h, errors.New("its header is damaged")
+		return h, fmt.Errorf("its header is damaged, or is not that of format version %d", h.Version)
 	}
 	return h, nil
 }
@@ -102,6 +105,8 @@ type Record struct {
 	Answers []float64
 	// Coarse marks an answer that was allowed to be inaccurate.
 	Coarse bool
+	// Terms are those of f. It has none unless it is a sum.
+	Terms split.Terms
 }
 
 // NewRecord returns a record of the problem's size.
@@ -127,6 +132,7 @@ func (r *Record) Set(other *Record) {
 	copy(r.X, other.X)
 	copy(r.Answers, other.Answers)
 	r.Coarse = other.Coarse
+	r.Terms.Set(&other.Terms)
 }
 
 const coarseFlag = 1

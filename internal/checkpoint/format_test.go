@@ -30,7 +30,7 @@ func TestVersion1IsAsTheManualSays(t *testing.T) {
 	assert.Equal(t,
 		sealed(t, hex.EncodeToString([]byte("bundlekit checkpoint")), "01000000", "0100000000000000", "0200000000000000", "0300000000000000",
 			hex.EncodeToString(start[:8]), "e3b0c44298fc1c14", "0700000000000000"),
-		appendHeader(nil, problem, 7))
+		appendHeader(nil, plainVersion, problem, 7))
 
 	record := appendRecord(nil, &Record{X: []float64{1}, Answers: []float64{-2, 0.5}, Coarse: true})
 	assert.Equal(t, sealed(t, one, minusTwo, half, "01000000"), record)
@@ -47,16 +47,16 @@ func TestEveryFlippedBitIsFound(t *testing.T) {
 		}
 	}
 	check(appendRecord(nil, numbered(1)), func(data []byte) bool { return parseRecord(data, plane.NewRecord()) })
-	check(appendHeader(nil, plane, 3), func(data []byte) bool {
+	check(appendHeader(nil, plainVersion, plane, 3), func(data []byte) bool {
 		_, err := parseHeader(data)
 		return err == nil
 	})
 }
 
 func TestForeignHeaderIsNamed(t *testing.T) {
-	later := appendHeader(nil, plane, 0)
-	later[len(magic)] = 2
-	for data, want := range map[string]string{"x0\n1\n": "not a bundlekit checkpoint", string(later): "format version 2"} {
+	later := appendHeader(nil, plainVersion, plane, 0)
+	later[len(magic)] = 3
+	for data, want := range map[string]string{"x0\n1\n": "not a bundlekit checkpoint", string(later): "format version 3"} {
 		_, err := parseHeader([]byte(data))
 		assert.ErrorContains(t, err, want)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/gate"
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 // MaxBytes is the size at which a log is condensed to its best point.
@@ -135,7 +136,9 @@ func (l *Log) Answer(ctx context.Context, r *gate.Record, _ []float64) error {
 		return err
 	}
 	stored := l.view(l.latest)
-	r.F = stored.F
+	if r.F, r.Terms = stored.F, nil; len(l.latest.Terms.Values) > 0 {
+		r.Terms = &l.latest.Terms
+	}
 	copy(r.Subgradient, stored.Subgradient)
 	copy(r.C, stored.C)
 	for k, row := range stored.Rows {
@@ -189,8 +192,18 @@ func (l *Log) ask(ctx context.Context, x []float64) error {
 		stored, _ := l.latest.Answer(k)
 		*stored = value
 	}
-	l.latest.Coarse = bundle.DemandOf(ctx).Coarse
+	if l.latest.Coarse = bundle.DemandOf(ctx).Coarse; r.Terms == nil {
+		r.Terms = new(split.Terms)
+	}
+	l.latest.Terms.Set(r.Terms)
 	return err
+}
+
+// Foresee implements [gate.Foreseer], once the replay is over.
+func (l *Log) Foresee(ctx context.Context, records []*gate.Record) {
+	if oracles, can := l.oracles.(gate.Foreseer); can && l.Unread() == 0 && !l.rehearsing {
+		oracles.Foresee(ctx, records)
+	}
 }
 
 func (l *Log) append() error {

@@ -4,6 +4,7 @@
 package gate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -54,7 +55,9 @@ type Config struct {
 	Inequalities, Equalities int
 	Feasibility              float64 // the largest violation at a feasible point
 
-	Primal func() []float64
+	Convex      bool
+	Primal      func() []float64
+	PrimalTerms []int
 }
 
 // Gate stands between a method and a source. It serves one goroutine at a time.
@@ -62,6 +65,7 @@ type Gate struct {
 	ctx    context.Context
 	source Source
 	config Config
+	parent *Gate // from whose records the source makes its own, or nil
 
 	evaluations int
 	failure     error // what has ended the run
@@ -70,6 +74,7 @@ type Gate struct {
 
 	mirror
 	keeper
+	splitter
 	audit   audit
 	auditor *Gate // whose audit counts: g itself as a rule, or nil for none
 	primal  *primal.Recovery
@@ -105,7 +110,9 @@ func New(ctx context.Context, source Source, c Config) *Gate {
 func (g *Gate) Derive(source Source, reserve int) *Gate {
 	c := g.config
 	c.Budget, c.Target, c.Inequalities, c.Equalities = g.Left()-reserve, nil, 0, 0
-	return New(g.ctx, source, c)
+	derived := New(g.ctx, source, c)
+	derived.parent = g
+	return derived
 }
 
 // Extend is [Gate.Derive] for a function that extends g's from its polyhedron to all of space.
@@ -117,7 +124,7 @@ func (g *Gate) Extend(source Source, reserve int) *Gate {
 	}
 	c.Budget, c.Target, c.Inequalities, c.Equalities, c.Box = g.Left()-reserve, nil, 0, 0, nil
 	extended := New(g.ctx, source, c)
-	extended.auditor = g
+	extended.auditor, extended.parent = g, g
 	return extended
 }
 
@@ -126,6 +133,9 @@ func (g *Gate) Config() Config { return g.config }
 
 // Box returns the bounds, or nil.
 func (g *Gate) Box() *feasible.Box { return g.config.Box }
+
+// Bounds is Box, or in an extension the box of the polyhedron.
+func (g *Gate) Bounds() *feasible.Box { return cmp.Or(g.auditor, g).config.Box }
 
 // Primal returns the recovery of primal solutions, which is nil unless asked for.
 func (g *Gate) Primal() *primal.Recovery { return g.primal }
@@ -229,7 +239,7 @@ func (g *Gate) ask(r *Record, demand bundle.Demand) error {
 
 // takeIn passes an answer through the layers, and reports whether a method can use it.
 func (g *Gate) takeIn(r *Record) (usable bool) {
-	if g.valuesOnly {
+	if g.vouchForTerms(r); g.valuesOnly {
 		clear(r.Subgradient)
 		for _, row := range r.Rows {
 			clear(row)
@@ -275,7 +285,7 @@ func (g *Gate) recordPrimal(r *Record) error {
 	if err := g.primal.Record(r.X, r.F, r.Subgradient, g.improves(r)); err != nil {
 		return fmt.Errorf("solvers.Settings.Primal, at evaluation %d, %w", g.evaluations, err)
 	}
-	return nil
+	return g.shareSolution(r)
 }
 
 // finiteSquare runs the queued pass, and reports whether ‖v‖² is finite.

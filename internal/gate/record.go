@@ -9,6 +9,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 // Point is a point with the value and the subgradient there.
@@ -50,6 +51,8 @@ type Record struct {
 	C            []float64   // the values of the inequalities, then of the equalities
 	Rows         [][]float64 // a subgradient of each
 	Inequalities int
+	// Terms add up to f, if they are known. They are lent until the next evaluation.
+	Terms *split.Terms
 }
 
 // NewRecord returns a record with room for the constraints, and none for the point.

@@ -19,11 +19,20 @@ type Source interface {
 type Oracles struct {
 	Objective   bundle.Oracle
 	Constraints []bundle.Oracle // the inequalities, then the equalities
+
+	ahead []foreseen
 }
 
 // Answer implements [Source].
-func (o Oracles) Answer(ctx context.Context, r *Record, x []float64) (err error) {
-	if r.F, err = o.Objective.Evaluate(ctx, x, r.Subgradient); err != nil {
+func (o *Oracles) Answer(ctx context.Context, r *Record, x []float64) error {
+	if found, err := o.recall(r); found {
+		return err
+	}
+	return o.call(ctx, r, x)
+}
+
+func (o *Oracles) call(ctx context.Context, r *Record, x []float64) (err error) {
+	if err = o.answerObjective(ctx, r, x); err != nil {
 		return err
 	}
 	for k, oracle := range o.Constraints {

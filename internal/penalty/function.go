@@ -12,6 +12,7 @@ import (
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/internal/probe"
+	"github.com/bundlekit/bundlekit/internal/split"
 )
 
 // Function is φ = f + Σ w_k·|violation of c_k|. Its local minimizers are those of the
@@ -29,6 +30,7 @@ type Function struct {
 	origin      sample
 	subgradient []float64 // of f at the latest point
 	x           []float64
+	terms       split.Terms
 	recent      witnesses
 	proof       []float64 // the multipliers that a stage has proved at End, or nil
 }
@@ -96,6 +98,22 @@ func (p *Function) Subgradient(g []float64, r *gate.Record) {
 			kernel.Axpy(g, slope, row)
 		}
 	}
+}
+
+// termsOf returns the terms of φ, if f has any: its own, and the charge of each constraint.
+func (p *Function) termsOf(r *gate.Record) *split.Terms {
+	if r.Terms == nil || len(r.C) == 0 {
+		return r.Terms
+	}
+	p.terms.Set(r.Terms)
+	for k, row := range r.Rows {
+		slope := p.slope(r, k)
+		for i := 0; slope != 0 && i < len(row); i++ {
+			p.terms.Add(i, slope*row[i])
+		}
+		p.terms.End(slope * r.C[k])
+	}
+	return &p.terms
 }
 
 // Slope returns the norm of a subgradient in the units.

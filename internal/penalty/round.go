@@ -43,7 +43,7 @@ func (o *round) Answer(_ context.Context, answer *gate.Record, x []float64) erro
 	if o.ranAway || o.evaluations > 0 && o.evaluations%o.patience == 0 && (o.stuckOutside() || o.lighter(false) != nil) {
 		return ErrInterrupted
 	}
-	o.evaluations, o.proof, o.penalized, answer.F = o.evaluations+1, nil, true, math.NaN()
+	o.evaluations, o.proof, o.penalized, answer.F, answer.Terms = o.evaluations+1, nil, true, math.NaN(), nil
 	r, err := o.Evaluate(x)
 	if err != nil {
 		return gate.UnlessNonFinite(err)
@@ -59,6 +59,7 @@ func (o *round) Answer(_ context.Context, answer *gate.Record, x []float64) erro
 	}
 	answer.F = o.Merit(r)
 	o.Subgradient(answer.Subgradient, r)
+	answer.Terms = o.termsOf(r)
 	return nil
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/split"
 	"github.com/bundlekit/bundlekit/solvers"
 )
 
@@ -40,6 +41,7 @@ func newMeter(row Row) *meter {
 }
 
 func (m *meter) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
+	split.KeepSerial(ctx)
 	m.mu.Lock()
 	m.row.Evaluations++
 	m.mu.Unlock()

@@ -25,7 +25,7 @@ func (f family) at(n int) Problem {
 
 func catalog() []family {
 	return slices.Concat(paperFamilies, convexFamilies, classicFamilies(), appliedFamilies,
-		largeFamilies, surveyFamilies, sensorFamilies, boundedTuning, boundedHeldOut, constrainedTuning, constrainedHeldOut, linearFamilies,
+		largeFamilies, surveyFamilies, sensorFamilies, boundedTuning, boundedHeldOut, constrainedTuning, constrainedHeldOut, linearFamilies, sumFamilies,
 		nonconvexTuning, nonconvexHeldOut)
 }
 

@@ -57,6 +57,7 @@ var sets = []struct {
 	{"constrained", withRescaled(constrainedTuning, constrainedHeldOut)},
 	{"constrained-tuning", withRescaled(constrainedTuning)}, {"constrained-held-out", withRescaled(constrainedHeldOut)},
 	{"linear", setOf(linearFamilies)},
+	{"sums", setOf(sumFamilies)},
 }
 
 // SetNames returns the names that [Set] accepts.

@@ -22,7 +22,7 @@ var builtinParts = []any{
 	bundle.Tilted{}, bundle.Classic{}, bundle.SharedTilt{},
 	metric.LMBM{}, metric.LBFGS{}, metric.LSR1{}, metric.Dense{}, metric.Diagonal{}, metric.DiagonalLBFGS{}, metric.Proximal{},
 	direction.Corrected{}, direction.Plain{},
-	aggregation.TwoPoint{}, aggregation.ThreePoint{}, aggregation.Full{}, aggregation.Level{}, aggregation.Sampling{},
+	aggregation.TwoPoint{}, aggregation.ThreePoint{}, aggregation.Full{}, aggregation.Level{}, aggregation.Sampling{}, aggregation.Split{},
 	steprule.Constant{}, steprule.Polyhedral{}, steprule.Single{}, steprule.LineSearch{}, steprule.WeakWolfe{},
 	steprule.Extrapolating{},
 	solvers.Stationary{}, solvers.Stall{}, solvers.Plateau{}, solvers.Allowance{}, solvers.Certificate{},

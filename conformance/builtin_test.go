@@ -67,6 +67,7 @@ var declared = []Declaration{
 	{Method: solvers.Averaging{}, SpendsBudget: true},
 	{Method: solvers.Certify{}, StopsShort: true},
 	{Method: solvers.Descent{}},
+	{Method: solvers.Explore{}, SpendsBudget: true},
 	{Method: solvers.SQP{}},
 	{Method: solvers.Chain{solvers.Cooling{Steps: 20}, solvers.LMBM{}, solvers.Descent{}, solvers.Certify{}}},
 }

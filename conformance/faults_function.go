@@ -107,7 +107,7 @@ func stationaryStart(t rapid.TB, method Declaration) {
 		if method.NoClaims {
 			o.want(method.SpendsBudget || o.calls <= 10*most, "an end within %d evaluations", 10*most)
 		} else {
-			o.want(o.Status.Converged() && o.calls <= most || spent, "convergence within %d evaluations", most)
+			o.want(o.Status.Converged() && (o.calls <= most || method.SpendsBudget) || spent, "convergence within %d evaluations", most)
 		}
 	}
 }

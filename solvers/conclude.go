@@ -24,11 +24,7 @@ const (
 // conclude is the one exit of a run. It holds the method's result against all that the
 // gate has seen, completes it, and tells the observers.
 func (g *Gate) conclude(r Result, err error) (Result, error) {
-	if g.penalty != nil {
-		r, err = g.settleConstrained(r, err)
-	} else {
-		r, err = g.settle(g.outcome(r, err))
-	}
+	r, err = g.settleAny(r, err)
 	if g.in.History().ValuesOnly {
 		r.Subgradient, r.Multipliers = nil, nil
 	}

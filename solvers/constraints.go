@@ -52,7 +52,7 @@ func (g *Gate) EvaluateAll(p *Point) (constraints []Point, err error) {
 func (g *Gate) minimizeConstrained(method Method, settings Settings) (result Result, err error) {
 	iterations := 0
 	var primal []float64
-	g.penalty = penalty.New(g.in, func(in *gate.Gate, x0 []float64, why string) (penalty.Outcome, error) {
+	inRound := func(in *gate.Gate, x0 []float64, why string) (penalty.Outcome, error) {
 		round := newGate(in, g.relay)
 		if g.relay.event = "the violation alone, as " + why; g.penalty.InRound() {
 			round.penalty, g.relay.event = g.penalty, "penalty function, as "+why
@@ -74,8 +74,13 @@ func (g *Gate) minimizeConstrained(method Method, settings Settings) (result Res
 			}
 		}
 		return penalty.Outcome{X: r.X, Noise: r.Noise, Ending: ending}, cmp.Or(g.in.Err(), g.relay.failure, err)
-	})
-	err = g.penalty.Solve()
+	}
+	if g.penalty != nil {
+		err = g.penalty.SolveWith(inRound)
+	} else {
+		g.penalty = penalty.New(g.in, inRound)
+		err = g.penalty.Solve()
+	}
 	result.Iterations, result.Primal = iterations, primal
 	return result, err
 }

@@ -20,6 +20,9 @@ type relay struct {
 	event   string    // for the next
 	latest  Iteration // its Index is zero until there is one
 	failure error     // an observer's
+
+	heading string // goes before the first event of a local run
+	locals  map[localEnd]verdict
 }
 
 // asObservers returns what a method finds in its settings.
@@ -70,7 +73,7 @@ func (r *relay) finish(status Status) error {
 
 func (r *relay) show() error {
 	it, columns := &r.latest, r.latest.Columns
-	it.Evaluations, it.Event, r.event = r.evaluations(), joinEvents(r.event, it.Event), ""
+	it.Evaluations, it.Event, r.heading, r.event = r.evaluations(), joinEvents(r.heading, joinEvents(r.event, it.Event)), "", ""
 	if best := r.gate.Best(); len(best.C) > 0 {
 		it.Columns = append(slices.Clip(columns), bundle.Column{Name: "best f", Value: best.F}, bundle.Column{Name: "violation", Value: best.Violation()})
 	}

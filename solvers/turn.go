@@ -22,10 +22,14 @@ type turn struct {
 
 func (t *turn) startsAt(x0 []float64) bool { return t != nil && slices.Equal(t.point.X, x0) }
 
+func (s Stage) hasRecipe() bool {
+	return !reflect.ValueOf(s.Recipe).IsZero() || s.Units != nil || s.ValueUnit != 0
+}
+
 // runMethod is [Stages.Run] for a method.
 func (s *Stages) runMethod(stage Stage, p *Point) (Result, error) {
 	settings, err := s.settingsOf(stage)
-	if !reflect.ValueOf(stage.Recipe).IsZero() || stage.Units != nil || stage.ValueUnit != 0 {
+	if stage.hasRecipe() {
 		err = errors.New("solvers.Stage has a Method, and so must have no Recipe, Units or ValueUnit")
 	}
 	if err != nil {

@@ -28,7 +28,7 @@ func (s *adamState) step(d []float64, p *gate.Point) (mean []float64, newest flo
 	if s.count == s.Steps {
 		return nil, 0
 	}
-	rate := s.Rate * (1 + math.Cos(math.Pi*float64(s.count)/float64(s.Steps))) / 2
+	rate := s.Rate * cosineDecay(s.count, s.Steps)
 	newest = s.add(p.Subgradient)
 	s.pass.Adam(s.diagonal, s.square, rate, s.Epsilon)
 	s.direct(d)

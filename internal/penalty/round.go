@@ -102,7 +102,7 @@ func (r *Run) round(why string) (outcome Outcome, ranAway bool, err error) {
 		r.reserve = 0
 	}
 	o := &round{Run: r, before: slices.Clone(r.from.c), stayed: slices.Repeat([]bool{true}, len(r.Weights))}
-	r.current, r.penalized, r.proof = o, false, nil
+	r.current, r.rounds, r.penalized, r.proof = o, r.rounds+1, false, nil
 	outcome, err = r.method(r.RoundGate(), r.from.x, why)
 	if err != nil {
 		return outcome, false, err

@@ -59,6 +59,7 @@ type Run struct {
 	method   Method
 
 	current   *round
+	rounds    int    // begun so far
 	penalized bool   // the method has evaluated φ in this round
 	from      sample // where the next round starts
 	patience  int
@@ -89,6 +90,10 @@ func (r *Run) Solve() error {
 	if err := r.begin(); err != nil {
 		return err
 	}
+	return r.takeRounds()
+}
+
+func (r *Run) takeRounds() error {
 	for why := "the first weights are set"; r.Gate.Left() > 0; {
 		before := r.Gate.Evaluations()
 		outcome, ranAway, err := r.round(why)

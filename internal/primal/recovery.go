@@ -71,7 +71,7 @@ func (r *Recovery) Record(x []float64, f float64, subgradient []float64, lowest 
 	if e.x, e.cut = append(e.x[:0], x...), e.cut[:0]; len(solution) > 0 {
 		e.cut = append(append(append(e.cut, f), subgradient...), solution...)
 	}
-	if lowest {
+	if lowest || r.lowest.x == nil { // The gate may have been offered its best point.
 		r.lowest.set(e)
 		r.measure()
 	}

@@ -43,7 +43,7 @@ def minimize(
         An array of any shape, which the functions receive and the result has.
     method
         A name from ``bundlekit list``, with any parameters: ``"lmbm:metric.pairs=10"``. The default,
-        ``"auto"``, needs no scaling.
+        ``"auto"``, needs no scaling. ``"explore"`` spends what it leaves of the budget on lower local minima.
     jac
         A function that gives any one subgradient; True if fun returns ``(f, g)``; or ``"2-point"``
         (the default), ``"3-point"`` or ``"cs"`` for finite differences. Those count in nfev, and at

@@ -60,7 +60,8 @@ func (m meanOf) AddTerm(_ context.Context, i int, x, g []float64) (float64, erro
 // blocks splits n variables into equal blocks, of the smallest width that is at least
 // the given one, or else into one.
 func blocks(n int, least float64) (count, width int) {
-	for width = min(int(math.Ceil(least)), n); n%width != 0; width++ {
+	for width = min(int(math.Ceil(least)), n); n%width != 0; {
+		width++
 	}
 	return n / width, width
 }

@@ -33,6 +33,7 @@ var builtinParts = []any{
 
 var builtinMethods = []compare.Method{
 	{Name: "auto", Solver: solvers.Auto{}},
+	{Name: "explore", Solver: solvers.Explore{}},
 	{Name: "inexact-lmbm", Solver: solvers.InexactLMBM{}},
 	{Name: "lmbm", Solver: solvers.LMBM{}},
 	{Name: "proximal-bundle", Solver: solvers.ProximalBundle{}},

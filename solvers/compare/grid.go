@@ -36,6 +36,10 @@ type Grid struct {
 	// TimeLimit bounds the wall time of each run; default none. The rows of runs
 	// that reach it depend on the machine.
 	TimeLimit time.Duration
+	// Version, if set, stands for the code in place of a digest of the executable. A
+	// program that is built again to add to its grid then keeps its folder's rows. Change
+	// it with any code that they depend on, this library's included.
+	Version string
 }
 
 // Method is a solver with the name that stands for it in the results.

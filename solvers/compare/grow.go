@@ -53,7 +53,7 @@ func (p plan) changesFrom(old plan) (methods, problems []string, conflict string
 	case p.Format != old.Format:
 		return nil, nil, "an earlier release wrote it, so it can be reported but not resumed"
 	case p.Executable != old.Executable:
-		return nil, nil, "another executable wrote it, so its rows may come from other code"
+		return nil, nil, "another executable or Grid.Version wrote it, so its rows may come from other code"
 	case p.Seeds < old.Seeds:
 		return nil, nil, fmt.Sprintf("it has %d seeds, not %d", old.Seeds, p.Seeds)
 	case p.Tolerance != old.Tolerance || p.NoiseTolerance != old.NoiseTolerance || p.MaxEvaluations != old.MaxEvaluations || p.TimeLimit != old.TimeLimit:

@@ -104,3 +104,16 @@ func TestRandomizedMethodGetsItsSeedsOnExactData(t *testing.T) {
 	assert.Len(t, slices.Compact(f["nested"]), 3)
 	assert.Equal(t, f["random"][2], f["third"][0])
 }
+
+func TestVersionStandsForTheExecutable(t *testing.T) {
+	grid, dir := smallGrid(t), t.TempDir()
+	grid.Version = "1"
+	run(t, grid, compare.Options{Dir: dir})
+	compare.PoseAs(t, "built again")
+	grid.Seeds++
+	_, made := runCounting(t, grid, compare.Options{Dir: dir})
+	assert.Equal(t, 4, made)
+	grid.Version = "2"
+	_, err := compare.Run(t.Context(), grid, compare.Options{Dir: dir})
+	assert.ErrorContains(t, err, "Grid.Version")
+}

@@ -68,6 +68,9 @@ func newPlan(g Grid) (plan, error) {
 		Format: formatVersion, Executable: executable(), Seeds: g.Seeds, Tolerance: g.Tolerance, NoiseTolerance: g.NoiseTolerance,
 		MaxEvaluations: g.MaxEvaluations, TimeLimit: g.TimeLimit.Seconds(), grid: g,
 	}
+	if g.Version != "" {
+		p.Executable = "version " + g.Version
+	}
 	for _, problem := range g.Problems {
 		p.Problems = append(p.Problems, plannedProblem{problem.Name, problem.Dim(), digestProblem(problem), problem.Version})
 	}

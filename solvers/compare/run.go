@@ -17,7 +17,7 @@ type Options struct {
 	// Dir is the folder in which rows are saved as their runs end. Runs that are
 	// already there are not made again, so a grid may add methods, problems, noise
 	// and seeds to it. Methods that only the folder has stay in the results. A folder
-	// that another executable wrote is refused. Empty means that nothing is saved.
+	// that another executable wrote is refused, but see [Grid.Version]. Empty means that nothing is saved.
 	Dir string
 	// Rerun first moves whatever rows Dir holds into its subfolder earlier-N, so
 	// that every run is made again. It cannot be used with a Shard.

@@ -79,9 +79,9 @@ func TestSettingsFollowTheNoise(t *testing.T) {
 	grid.NoiseTolerance, grid.MaxEvaluations = true, 7
 	run(t, grid, compare.Options{Workers: 1})
 	assert.Equal(t, []solvers.Settings{
-		{Tolerance: 1e-5, MaxEvaluations: 7},
-		{Tolerance: 0.01, MaxEvaluations: 7},
-		{Tolerance: 1e-5, MaxEvaluations: 7, SubgradientNoise: 1e-6},
+		{Tolerance: 1e-5, MaxEvaluations: 7, Workers: 1},
+		{Tolerance: 0.01, MaxEvaluations: 7, Workers: 1},
+		{Tolerance: 1e-5, MaxEvaluations: 7, SubgradientNoise: 1e-6, Workers: 1},
 	}, seen)
 }
 

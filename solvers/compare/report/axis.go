@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -16,7 +17,7 @@ type Axis struct {
 	// They are ignored unless Min < Max.
 	Min, Max float64
 
-	categories []string // the labels of 0, 1, 2, …
+	labels map[float64]string // by value; they replace the usual ticks
 }
 
 // place returns the positions of values along the axis, and whether all have one.
@@ -60,9 +61,11 @@ func (a Axis) apply(to *plot.Axis, low, high float64, spell func(string) string)
 	to.Min, to.Max = low, high
 	var ticks plot.ConstantTicks
 	switch {
-	case a.categories != nil:
-		for i, label := range a.categories {
-			ticks = append(ticks, plot.Tick{Value: float64(i), Label: spell(label)})
+	case a.labels != nil:
+		values := slices.Sorted(maps.Keys(a.labels))
+		positions, _ := a.place(values)
+		for i, position := range positions {
+			ticks = append(ticks, plot.Tick{Value: position, Label: spell(a.labels[values[i]])})
 		}
 	case a.Log:
 		ticks = logTicks(low, high)

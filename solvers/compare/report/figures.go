@@ -153,9 +153,9 @@ func levelFigures(results compare.Results, model noiseModel) []Figure {
 	var figures []Figure
 	curves := rows.AccuracyByLevel()
 	if len(curves) > 0 && len(curves[0].X) > 1 {
-		axis := Axis{Label: "noise level"}
+		axis := Axis{Label: "noise level", labels: map[float64]string{}}
 		for i, level := range slices.Clone(curves[0].X) { // the curves share their levels
-			axis.categories = append(axis.categories, fmt.Sprintf("%g", level))
+			axis.labels[float64(i)] = fmt.Sprintf("%g", level)
 			for _, c := range curves {
 				c.X[i] = float64(i)
 			}

@@ -213,6 +213,7 @@ func TestSweepIsPlottedAgainstItsParameter(t *testing.T) {
 	sizes := figures["exact-sweep-size-evaluations"]
 	assert.Equal(t, []compare.Curve{{Method: "m:part=x", X: []float64{4, 32}, Y: []float64{50, 25}}}, sizes.Curves)
 	assert.True(t, sizes.X.Log)
+	assert.Subset(t, svgText(t, sizes), []string{"4", "32"})
 	assert.Subset(t, svgText(t, figures["exact-sweep-part-digits"]), []string{"part", "x", "y", "m:size=4"})
 }
 

@@ -118,7 +118,7 @@ func sweepPoints(rows compare.Results, key string) []sweepPoint {
 // axis places the values: finite numbers by size, on a logarithmic scale if they are
 // positive and span a factor of 8, and anything else evenly.
 func (s sweep) axis() (Axis, map[string]float64) {
-	const logSpan, largest = 8, 1e100
+	const logSpan, largest, mostLabels = 8, 1e100, 8
 	var values []string
 	place, numeric, low, high := map[string]float64{}, true, math.Inf(1), math.Inf(-1)
 	for _, p := range s.points {
@@ -128,16 +128,22 @@ func (s sweep) axis() (Axis, map[string]float64) {
 			numeric, low, high = numeric && err == nil, min(low, v), max(high, v)
 		}
 	}
-	if numeric && max(-low, high) < largest {
-		return Axis{Label: s.key, Log: low > 0 && high >= logSpan*low}, place
-	}
+	axis := Axis{Label: s.key}
 	if numeric {
 		slices.SortFunc(values, func(a, b string) int { return cmp.Compare(place[a], place[b]) })
 	}
-	for i, value := range values {
-		place[value] = float64(i)
+	scaled := numeric && max(-low, high) < largest
+	if axis.Log = scaled && low > 0 && high >= logSpan*low; scaled && len(values) > mostLabels {
+		return axis, place
 	}
-	return Axis{Label: s.key, categories: values}, place
+	axis.labels = map[float64]string{}
+	for i, value := range values {
+		if !scaled {
+			place[value] = float64(i)
+		}
+		axis.labels[place[value]] = value
+	}
+	return axis, place
 }
 
 func (s sweep) figures() []Figure {

@@ -8,6 +8,7 @@ array([1., 1.])
 from ._asktell import AskTell
 from ._minimize import minimize
 from ._result import OptimizeResult, SolverError
+from ._sum import Sum
 from ._version import __version__
 
-__all__ = ["AskTell", "OptimizeResult", "SolverError", "__version__", "minimize"]
+__all__ = ["AskTell", "OptimizeResult", "SolverError", "Sum", "__version__", "minimize"]

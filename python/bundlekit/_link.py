@@ -46,6 +46,7 @@ class Ending(NamedTuple):
     f: float
     subgradient: Array
     violation: float
+    lower_bound: float
     multipliers: Array
     status: str
     reason: str
@@ -105,13 +106,13 @@ class Link:
 
     def ending(self, message: Array) -> Ending:
         """Reads what follows the last message."""
-        more, text = self._numbers(self._n + 1), bytearray(int(message[1]))
+        more, text = self._numbers(self._n + 2), bytearray(int(message[1]))
         self._fill(memoryview(text))
         summary = json.loads(text)
         return Ending(
-            message[HEAD:].copy(), float(message[2]), more[:-1].copy(), float(more[-1]), self._numbers(summary["Multipliers"]),
-            summary["Status"], summary["Reason"], summary["Error"], summary["Evaluations"], summary["Iterations"],
-            summary["Unobserved"], summary.get("Warnings") or [],
+            message[HEAD:].copy(), float(message[2]), more[:-2].copy(), float(more[-2]), float(more[-1]),
+            self._numbers(summary["Multipliers"]), summary["Status"], summary["Reason"], summary["Error"], summary["Evaluations"],
+            summary["Iterations"], summary["Unobserved"], summary.get("Warnings") or [],
         )
 
     def _numbers(self, count: int) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 import warnings
 from typing import Iterable, Mapping, Optional, Union
@@ -15,6 +16,7 @@ from ._objective import Jac, Objective
 from ._options import budget_of, read_options
 from ._result import OptimizeResult, SolverError
 from ._run import Run
+from ._sum import Sum, open_sum
 
 
 def minimize(
@@ -39,6 +41,8 @@ def minimize(
 
     Parameters
     ----------
+    fun
+        A function, or a ``Sum`` of terms, which needs no jac.
     x0
         An array of any shape, which the functions receive and the result has.
     method
@@ -70,6 +74,8 @@ def minimize(
             Seconds of wall time, after which no call of fun begins but the first.
         target
             Stop at a feasible point where f is at most this.
+        convex, gap
+            Declare that f, and each term of a ``Sum``, is convex; and stop once f − lower_bound ≤ gap·|f|.
         checkpoint
             A file that the run writes, and resumes from if it exists.
         feasibility_tol
@@ -97,7 +103,7 @@ def minimize(
         x, fun, jac, success, status, message, nfev, njev and nit, as in SciPy, and termination, the
         status by name. Only "converged" and "target-reached" are a success; every run returns its
         best point. With constraints there are also maxcv, the largest violation, and v, an array of
-        multipliers for each constraint.
+        multipliers for each constraint. With convex there is lower_bound.
 
     Raises
     ------
@@ -114,11 +120,16 @@ def minimize(
         fun, jac = fun.fun, True
 
     space, budget = Space(x0, bounds), budget_of(settings)
-    shaped = Shaped(fun, args if isinstance(args, tuple) else (args,), space.shape)
+    args, resources = args if isinstance(args, tuple) else (args,), contextlib.ExitStack()
+    if isinstance(fun, Sum):
+        if jac not in (None, False, True):
+            raise ValueError("the terms of a Sum give their own subgradients, so it takes no jac")
+        fun, args, jac = resources.enter_context(open_sum(fun, args)), (), True
+    shaped = Shaped(fun, args, space.shape)
     objective, rows = Objective(shaped, jac, space, budget, settings), Constraints(constraints, space, settings)
     workers = settings.get("workers", 1)
     if workers != 1 and not objective.differences:
-        warnings.warn("workers has no effect: it serves only the finite differences of fun.", RuntimeWarning, 2)
+        warnings.warn("workers has no effect: it serves only the finite differences of fun. A Sum takes an executor.", RuntimeWarning, 2)
         workers = 1
     lenient = _called_by_scipy()
 
@@ -134,7 +145,7 @@ def minimize(
             result = run.result(lenient)
         return result
 
-    with open_workers(workers, shaped) as objective.workers:
+    with resources, open_workers(workers, shaped) as objective.workers:
         try:
             result = solve()
         except SolverError as error:

@@ -13,6 +13,7 @@ from ._box import Space
 from ._calls import Budget, Function, Halt, Map, Point, Shaped, Values
 from ._confirm import confirm, has_kink
 from ._differences import Differences
+from ._sum import Terms
 
 Jac = Union[Function, str, bool, None]
 
@@ -29,6 +30,7 @@ class Objective:
         self._tolerance = scalar(settings.get("tol", _TOLERANCE), "tol")
         self._jac = Shaped(jac, fun.args, fun.shape) if callable(jac) else None
         self.differences: Optional[Differences] = None
+        self.terms = fun.function if isinstance(fun.function, Terms) else None
         self.workers: Optional[Map] = None
         self.njev = 0
         self.first = math.nan  # the value of the first call

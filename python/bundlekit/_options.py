@@ -13,11 +13,11 @@ from ._calls import Budget
 
 _NUMBERS = {
     "tol": "tolerance", "feasibility_tol": "feasibility-tolerance", "target": "target",
-    "value_noise": "value-noise", "subgradient_noise": "subgradient-noise",
+    "value_noise": "value-noise", "subgradient_noise": "subgradient-noise", "gap": "gap",
 }
 _PARTS = ("method", "locality", "metric", "direction", "aggregation", "step", "stop", "elements")
 _OTHERS = (
-    "set", "checkpoint", "maxiter", "maxfev", "maxfun", "maxtime",
+    "set", "convex", "checkpoint", "maxiter", "maxfev", "maxfun", "maxtime",
     "eps", "finite_diff_rel_step", "finite_diff_scheme", "workers", "disp", "executable",
 )
 
@@ -51,6 +51,10 @@ def flags_of(options: Mapping[str, Any], calls_per_evaluation: int) -> list[str]
     if not isinstance(options.get("set", {}), Mapping):
         raise TypeError("set must be a dictionary, such as {'metric.pairs': 10}")
     flags += [f"--set={key}={value}" for key, value in options.get("set", {}).items()]
+    if options.get("convex", False) not in (True, False):
+        raise TypeError(f"convex must be True or False, not {options['convex']!r:.80}")
+    if options.get("convex"):
+        flags.append("--convex")
     if "checkpoint" in options:
         flags.append(f"--checkpoint={os.fsdecode(options['checkpoint'])}")
     if "maxiter" in options:

@@ -42,6 +42,7 @@ class Run(contextlib.ExitStack):
         super().__init__()
         differences, n = objective.differences if objective else None, space.start.size
         self._space, self._rows, self._budget, self._settings, self._objective = space, rows, budget, settings, objective
+        self._terms = objective.terms if objective else None
         self._differenced = bool(differences or rows.differences)
         self._cost = 1 + (differences.cost() if differences else 0)
         self._report = None if callback is None else reporter(callback)
@@ -54,6 +55,8 @@ class Run(contextlib.ExitStack):
         flags = flags_of(settings, self._cost)
         flags += [f"--inequalities={rows.inequalities}", f"--equalities={rows.equalities}", f"--linear={rows.linear_count}"]
         flags += [f"--callback={callback is not None}"]
+        if self._terms:
+            flags.append(f"--terms={self._terms.count}")
         with contextlib.ExitStack() as on_failure:
             self._link = on_failure.enter_context(connect(os.fsdecode(settings.get("executable", EXECUTABLE)), flags, n))
             self._link.send(space.x0, *space.box, *(each.encode() for each in rows.linear))
@@ -90,6 +93,8 @@ class Run(contextlib.ExitStack):
             reply[1] = subgradient.copy()  # a constraint may use the same memory
             self._rows.evaluate(self._x, self._of_constraints)
             reply.append(self._of_constraints.reshape(-1))
+        if self._terms:
+            reply += self._terms.encode()
         if not self._answers:
             self._finite_start = all(np.isfinite(part).all() for part in reply)
         self._x, self._answers = None, self._answers + 1
@@ -118,6 +123,8 @@ class Run(contextlib.ExitStack):
             termination=termination, fun=ending.f, x=ending.x.reshape(shape), jac=ending.subgradient.reshape(shape),
             nit=ending.iterations, nfev=self._budget.calls, njev=objective.njev if objective else self._answers,
         )
+        if self._settings.get("convex"):
+            result.update(lower_bound=ending.lower_bound)
         if multipliers := self._rows.multipliers(ending.multipliers):
             violation = ending.violation if ending.evaluations and not excused else self._rows.violation(ending.x)
             result.update(maxcv=max(violation, self._rows.linear_violation(ending.x)), v=multipliers)

@@ -30,6 +30,7 @@ func pythonCommand(c *catalog) *cobra.Command {
 	flags.IntVar(&options.Shape.Inequalities, "inequalities", 0, "")
 	flags.IntVar(&options.Shape.Equalities, "equalities", 0, "")
 	flags.IntVar(&options.Linear, "linear", 0, "")
+	flags.IntVar(&options.Terms, "terms", 0, "")
 	flags.IntVar(&options.MaxIterations, "max-iterations", 0, "")
 	flags.BoolVar(&options.Callback, "callback", false, "")
 	return cmd

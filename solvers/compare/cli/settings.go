@@ -26,6 +26,8 @@ func (r *runFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&r.settings.Checkpoint, "checkpoint", "", "log the run in this `file`, and resume from it if it exists")
 	flags.Float64Var(&r.settings.ValueNoise, "value-noise", 0, "a known bound on the problem's own error in f")
 	flags.Float64Var(&r.settings.SubgradientNoise, "subgradient-noise", 0, "a known bound on the norm of its error in the subgradient")
+	flags.BoolVar(&r.settings.Convex, "convex", false, "declare that f is convex")
+	flags.Float64Var(&r.settings.Gap, "gap", 0, "with --convex, stop once the relative gap to the lower bound is at most this")
 	r.parts.register(flags)
 }
 

@@ -8,7 +8,10 @@
 //
 //	evaluate   0, 0, x       Python replies 1 to stop, or 0 and then as [program.Shape] says
 //	iterated   k, f, x       Python replies 1 to stop, or 0
-//	ended      size, f, x    then the subgradient, the violation, size bytes of JSON and the multipliers
+//	ended      size, f, x    then the subgradient, the violation, the lower bound, size bytes of JSON and the multipliers
+//
+// For a sum the reply goes on: the number of slopes, the linear part, the terms' values,
+// where each one's slopes end, their indices, and the slopes.
 package pylink
 
 import (
@@ -40,6 +43,7 @@ const bufferBytes = 32 << 10
 type Options struct {
 	Shape         program.Shape
 	Linear        int  // rows
+	Terms         int  // of a sum, or 0
 	Callback      bool // report each iteration
 	MaxIterations int  // 0 for no limit
 }
@@ -49,6 +53,8 @@ type link struct {
 	Options
 	in  *bufio.Reader
 	out *bufio.Writer
+
+	numbers []float64 // of the terms
 
 	// Only for a callback: the latest point, and that of the latest serious step.
 	latest, centre solvers.Point
@@ -109,12 +115,16 @@ func (l *link) Answer(ctx context.Context, x, reply []float64) (err error) {
 }
 
 // Evaluate returns f, and reads the rest of the reply into rest.
-func (l *link) Evaluate(_ context.Context, x, rest []float64) (float64, error) {
+func (l *link) Evaluate(ctx context.Context, x, rest []float64) (float64, error) {
 	if err := l.exchange([]float64{evaluate, 0, 0}, x); err != nil {
 		return math.NaN(), err
 	}
 	var f [1]float64
-	if err := l.receive(f[:], rest); err != nil {
+	err := l.receive(f[:], rest)
+	if err == nil && l.Terms > 0 {
+		f[0], err = l.receiveTerms(ctx, x, rest[:len(x)])
+	}
+	if err != nil {
 		return math.NaN(), err
 	}
 	if l.Callback {
@@ -172,7 +182,7 @@ func (l *link) end(r solvers.Result, failure error) error {
 		r.Subgradient = slices.Repeat([]float64{math.NaN()}, len(r.X))
 	}
 	head := []float64{ended, float64(len(text)), r.F}
-	return l.send(bytesOf(head), bytesOf(r.X), bytesOf(r.Subgradient), bytesOf([]float64{r.Violation}), text, bytesOf(r.Multipliers))
+	return l.send(bytesOf(head), bytesOf(r.X), bytesOf(r.Subgradient), bytesOf([]float64{r.Violation, r.LowerBound}), text, bytesOf(r.Multipliers))
 }
 
 // exchange sends a message, and reads whether to go on.

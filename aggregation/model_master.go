@@ -40,7 +40,8 @@ type master struct {
 	walls           []wall
 	working         []*group // those with two live cuts or more
 	values, weights []float64
-	row             []float64
+	row             []float64 // with an entry for each slot of alone
+	alone           *simplex.QP
 }
 
 func newMaster(n int) master {
@@ -77,14 +78,14 @@ func (m *Model) solve(p Master, value float64) Cut {
 	linear := kernel.Dot(m.linear, m.anchor)
 	m.placeWalls(p.Rows)
 	m.aggregate()
-	for round := range maxRounds {
+	for round, rose := 0, true; round < maxRounds; round++ {
 		raised := m.raiseWalls()
 		gap, predicted := m.price()
 		descent := value - linear - predicted
-		if gap <= p.Accuracy*descent && round > 0 && !raised || len(m.working) == 0 {
+		if (gap <= p.Accuracy*descent && round > 0 || !rose) && !raised || len(m.working) == 0 {
 			break
 		}
-		m.ascend(sweptShare * min(p.Accuracy*descent, gap))
+		rose = m.ascend(sweptShare * min(p.Accuracy*descent, gap))
 	}
 	m.aggregate()
 	c := Cut{Value: linear, Slope: m.slope}
@@ -189,27 +190,27 @@ func (m *Model) price() (gap, predicted float64) {
 
 // ascend sweeps over the working groups until their gaps sum to the target. Between sweeps
 // it extrapolates as Nesterov's method does, for as long as the dual value rises.
-func (m *master) ascend(target float64) {
-	best, streak := math.Inf(-1), 0.0
-	for range maxSweeps {
+// It reports whether that has risen by more than rounding.
+func (m *master) ascend(target float64) (rose bool) {
+	const rounding = 0x1p-48
+	first, streak := m.dualValue(), 0.0
+	for sweep, before := 1, first; ; sweep++ {
 		gap := 0.0
 		for _, g := range m.working {
 			gap += m.balance(g)
 		}
-		if gap <= target {
-			return
-		}
 		value := m.dualValue()
-		if streak++; value < best {
+		noise := rounding * math.Abs(value)
+		stuck := !(value > before+noise)
+		if gap <= target || sweep == maxSweeps || stuck && streak <= 1 {
+			return !(value <= first+noise && streak <= 1)
+		}
+		if streak, before = streak+1, value; stuck {
 			streak = 1
 		}
-		best = value
 		for _, g := range m.working {
 			m.extrapolate(g, (streak-1)/(streak+2))
 		}
-	}
-	for _, g := range m.working {
-		m.balance(g)
 	}
 }
 
@@ -298,7 +299,13 @@ func (m *master) exchange(g *group) {
 // solveAlone finds the best weights by the active-set method, which pays where no other
 // group will upset them.
 func (m *master) solveAlone(g *group) {
-	qp, highest := simplex.New(len(g.live)), slices.Max(m.values)
+	if m.alone == nil {
+		m.alone = simplex.New(math.MaxInt)
+	}
+	for at := len(g.live); at < len(m.row); at++ {
+		m.alone.Remove(at)
+	}
+	highest := slices.Max(m.values)
 	m.row = kernel.Sized(m.row, len(g.live))
 	for at, i := range g.live {
 		m.values[at] = (highest - m.values[at]) / m.t
@@ -306,7 +313,7 @@ func (m *master) solveAlone(g *group) {
 			m.row[other] = g.product(i, j)
 			m.values[at] -= m.weights[other] * m.row[other]
 		}
-		qp.Set(at, m.row)
+		m.alone.Set(at, m.row)
 	}
-	qp.Solve(m.weights, m.values)
+	m.alone.Solve(m.weights, m.values)
 }

@@ -127,10 +127,9 @@ func (g *Gate) review(r *Result) {
 		if r.Reason = contradictionReason; r.Status != EvaluationLimit {
 			r.Status = Stalled
 		}
+	case history.Flat && g.Evaluations() == 1 && (r.Status == Converged || r.Status == Stalled):
+		r.Reason = zeroReason
 	case r.Status == Converged:
-		if history.Flat && g.Evaluations() == 1 {
-			r.Reason = zeroReason
-		}
 	case history.RanAway:
 		r.Reason = g.reason(Unbounded)
 	case history.Singular && (r.Status == Stalled || r.Status == NonFinite):

@@ -129,7 +129,7 @@ def minimize(
     objective, rows = Objective(shaped, jac, space, budget, settings), Constraints(constraints, space, settings)
     workers = settings.get("workers", 1)
     if workers != 1 and not objective.differences:
-        warnings.warn("workers has no effect: it serves only the finite differences of fun. A Sum takes an executor.", RuntimeWarning, 2)
+        warnings.warn("workers has no effect: it serves only the finite differences of fun.", RuntimeWarning, 2)
         workers = 1
     lenient = _called_by_scipy()
 

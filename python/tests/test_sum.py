@@ -144,7 +144,8 @@ def test_dask_cluster_that_loses_a_worker(tmp_path):
         return abs(r), np.sign(r) * rows[k]
 
     with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", processes=True, dashboard_address="127.0.0.1:0", local_directory=str(tmp_path),
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", processes=True, dashboard_address="127.0.0.1:0",
+        local_directory=str(tmp_path),
     ) as cluster, distributed.Client(cluster) as client:
         result = solve(term, executor=client.get_executor(pure=False), batch=10)
         with pytest.raises(ZeroDivisionError) as caught:

@@ -20,7 +20,8 @@ const MaxRuns = 200_000
 // every seed. Names may hold any text that fits on one line, up to 200 bytes.
 type Grid struct {
 	Methods []Method
-	// Problems are shared by concurrent runs, so their oracles must allow that.
+	// Problems are shared by concurrent runs, so their oracles must allow that. One that
+	// is Convex and a [bundle.Sum] is run with [solvers.Settings.Convex], and so term by term.
 	Problems []problems.Problem
 	// Noise lists the conditions to run under. Empty means exact oracles only.
 	Noise []Noise

@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/compare/internal/partinfo"
@@ -91,6 +92,8 @@ func (j job) solve(ctx context.Context, m *meter) (Row, error) {
 		return Row{}, err
 	}
 	m.watchConstraints(&j.settings)
+	_, isSum := j.problem.Oracle.(bundle.Sum)
+	j.settings.Convex = isSum && j.problem.Convex
 	limited := ctx
 	if j.timeLimit > 0 {
 		var cancel context.CancelFunc

@@ -2,12 +2,15 @@ package solvers
 
 // plan says when each of Auto's stages runs. Once one has ended the run, the rest do nothing.
 func (a *autoRun) plan() {
-	if a.affordsSQP() {
+	if a.startsOnSum() {
+		a.why = "f is a convex sum"
+	} else if a.affordsSQP() {
 		a.run(SQP{}, "sequential quadratic programming, as there are constraints")
 	} else if c, e := a.gate.Constraints(); c+e == 0 && len(a.settings.LinearConstraints) > 0 {
 		a.run(ProjectedGradient{}, "projected gradient, as there are many linear constraints")
 	}
 	a.run(Probe{NoScale: a.Without.Scale, NoUnits: a.Without.Units, NoNoise: a.Without.NoiseDetection}, "")
+	a.splitRound()
 	first, later := a.limitedRound, a.cooledRound
 	if a.dense = a.choosesDense(); a.dense {
 		if first, later = a.denseRound, a.denseRound; a.settings.Lower != nil && a.n > denseFirstInBox {

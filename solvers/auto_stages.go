@@ -123,7 +123,7 @@ func (a *autoRun) affordsSQP() bool {
 
 // withParts puts the user's parts into a descent.
 func (m Auto) withParts(d Descent) Descent {
-	d.Locality, d.Direction, d.Aggregation, d.Step = m.Locality, m.Direction, m.Aggregation, m.Step
+	d.Locality, d.Direction, d.Aggregation, d.Step = m.Locality, m.Direction, cmp.Or(m.Aggregation, d.Aggregation), cmp.Or(m.Step, d.Step)
 	if m.Metric != nil {
 		d.Metric = m.Metric
 	}

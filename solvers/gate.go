@@ -48,6 +48,15 @@ func (g *Gate) Context() context.Context { return g.in.Context() }
 // Evaluations returns the number of oracle calls so far.
 func (g *Gate) Evaluations() int { return g.relay.gate.Evaluations() - g.before }
 
+// Terms returns the number of terms that the latest answer came in. It is 0 unless f is a
+// [bundle.Sum] whose terms an [aggregation.Composer] can use.
+func (g *Gate) Terms() int {
+	if terms := g.in.Latest().Terms; terms != nil {
+		return len(terms.Values)
+	}
+	return 0
+}
+
 // Evaluate returns f(x) and writes a subgradient into subgradient. After any
 // error but [ErrNonFinite] the run is over, and the method returns that error;
 // [Minimize] turns a spent budget into a [Status].

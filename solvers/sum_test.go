@@ -66,6 +66,23 @@ func TestSplitSavesEvaluations(t *testing.T) {
 	}
 }
 
+func TestAutoSplitsASumAtAnyScale(t *testing.T) {
+	p, s := sumProblem(t, "sum-cover", 40)
+	whole, _ := solveSum(t, unsplit(p.Oracle), p.Start, nil, s)
+	for _, unit := range [][2]float64{{1, 1}, {1e-9, 1e7}, {1e8, 1e-9}} {
+		sum, x, f := p.Oracle.(bundle.Sum), unit[0], unit[1]
+		scaled := bundle.Sum{Terms: sum.Terms, Linear: floats.ScaleTo(make([]float64, 40), f/x, sum.Linear)}
+		scaled.Term = func(ctx context.Context, k int, y []float64, add func(int, float64)) (float64, error) {
+			value, err := sum.Term(ctx, k, floats.ScaleTo(make([]float64, 40), 1/x, y), func(i int, v float64) { add(i, v*f/x) })
+			return value * f, err
+		}
+		r, groups := solveSum(t, scaled, p.Start, nil, solvers.Settings{Convex: true, Lower: p.Lower, Target: new(*s.Target * f)})
+		assert.Equal(t, solvers.TargetReached, r.Status, unit)
+		assert.Equal(t, sum.Terms, groups, unit)
+		assert.Less(t, 2*r.Evaluations, whole.Evaluations, unit)
+	}
+}
+
 func TestSplitKeepsToItsLimits(t *testing.T) {
 	p, s := sumProblem(t, "sum-cover", 20)
 	for rule, most := range map[aggregation.Split]int{{Groups: 7}: 7, {Groups: 20, Cuts: 2}: 20, {MaxBytes: 20_000}: 50} {

@@ -94,7 +94,7 @@ func (p python) run(t *testing.T) (told transcript) {
 		}
 		message = receive(5)
 	}
-	told.f, told.x, told.g, told.violation = message[2], message[3:], receive(2), receive(1)[0]
+	told.f, told.x, told.g, told.violation = message[2], message[3:], receive(2), receive(2)[0] // before the lower bound
 	text := make([]byte, int(message[1]))
 	_, err := io.ReadFull(questions, text)
 	require.NoError(t, err)

@@ -1,0 +1,35 @@
+package solvers
+
+import (
+	"github.com/bundlekit/bundlekit/aggregation"
+	"github.com/bundlekit/bundlekit/metric"
+	"github.com/bundlekit/bundlekit/steprule"
+)
+
+const (
+	// The model holds the cuts, so the loop needs few elements.
+	splitElements = 8
+	splitWindow   = 50 // iterations without a new low
+	splitGamma    = 1e-200
+	modelShare    = 0.6 // of MaxBytes
+)
+
+// startsOnSum reports whether f is a convex sum. It evaluates the start to see, as the
+// first stage would have.
+func (a *autoRun) startsOnSum() bool {
+	if !a.settings.Convex {
+		return false
+	}
+	a.end = a.best.Evaluate(a.gate)
+	return a.gate.Terms() > 1
+}
+
+// splitRound descends with a model of each term, if there are any.
+func (a *autoRun) splitRound() {
+	if a.gate.Terms() > 1 {
+		a.descendAndCertify("descent with a model of each term", Descent{
+			Metric: metric.Proximal{}, Aggregation: aggregation.Split{MaxBytes: modelShare * a.MaxBytes}, Step: steprule.Constant{},
+			Gamma: splitGamma, Elements: splitElements, Window: splitWindow,
+		})
+	}
+}

@@ -65,6 +65,7 @@ func TestMethods(t *testing.T)      { each(t, methods, Method) }
 var declared = []Declaration{
 	{Method: solvers.Cooling{}, NoClaims: true, SpendsBudget: true},
 	{Method: solvers.Averaging{}, SpendsBudget: true},
+	{Method: solvers.Annealing{}, SpendsBudget: true},
 	{Method: solvers.Certify{}, StopsShort: true},
 	{Method: solvers.Descent{}},
 	{Method: solvers.Explore{}, SpendsBudget: true},

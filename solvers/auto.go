@@ -22,7 +22,8 @@ import (
 //     descend with metric.DiagonalLBFGS; where cooling gains little, with a wide [ProximalBundle].
 //  5. Repeat while f falls. After a round without gain, restart once from a perturbed point,
 //     and last without units.
-//  6. Under noise, declared or found by evaluating again, finish by [Averaging].
+//  6. Under noise, declared or found by evaluating again, finish by [Averaging]; or by
+//     [Annealing], if f is sampled and not convex.
 //
 // [Converged] means what [Certify] proves, for the gap δ = ε·min(1, V/1000), where V is
 // the variation of f near X. δ is never below 256 rounding errors of f, and an ε
@@ -58,7 +59,7 @@ type AutoDevices struct {
 	NoiseDetection bool // looking for noise that was not declared
 	Certificate    bool // the proof; without it, only g = 0 at x0 counts as converged
 	Units          bool // a unit for each variable, in place of one for all
-	Cooling        bool // the cooling steps
+	Cooling        bool // the cooling steps, and annealing
 	Diagonal       bool // the descent with a learned diagonal
 	Averaging      bool // averaging under noise
 	SQP            bool // sequential quadratic programming under general constraints

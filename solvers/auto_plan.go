@@ -11,6 +11,7 @@ func (a *autoRun) plan() {
 	}
 	a.run(Probe{NoScale: a.Without.Scale, NoUnits: a.Without.Units, NoNoise: a.Without.NoiseDetection}, "")
 	a.splitRound()
+	a.sampledRound()
 	first, later := a.limitedRound, a.cooledRound
 	if a.dense = a.choosesDense(); a.dense {
 		if first, later = a.denseRound, a.denseRound; a.settings.Lower != nil && a.n > denseFirstInBox {

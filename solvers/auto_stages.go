@@ -65,6 +65,7 @@ type autoRun struct {
 	perturbation float64 // of its start
 	unproved     float64 // the level at which a proof last failed
 	dense        bool
+	sampled      bool // the subgradients were noisy at the start, and mostly noise soon after
 	cooling      struct {
 		runs        int
 		gain, level float64 // of the first, and f after it

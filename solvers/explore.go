@@ -90,7 +90,7 @@ func (e *exploration) round(evaluations int) (cost int, err error) {
 		lowest := e.best()
 		x, steps := e.hops.draw(lowest.X)
 		steps.Steps = min(steps.Steps, evaluations-used)
-		r, err := e.try(Stage{Method: annealing(steps), Reason: fmt.Sprintf("a hop from f = %.6g", lowest.F), Settings: Settings{MaxEvaluations: steps.Steps}}, x, &e.rough)
+		r, err := e.try(Stage{Method: hopSteps(steps), Reason: fmt.Sprintf("a hop from f = %.6g", lowest.F), Settings: Settings{MaxEvaluations: steps.Steps}}, x, &e.rough)
 		if err != nil {
 			return 0, err
 		}
@@ -179,9 +179,9 @@ func (m surveyor) Run(gate *Gate, x0 []float64, settings Settings) (Result, erro
 	return stages.Finish(r, err)
 }
 
-// annealing is the steps of a hop as a method.
-type annealing firstorder.Annealing
+// hopSteps is the steps of a hop as a method.
+type hopSteps firstorder.Annealing
 
-func (m annealing) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
+func (m hopSteps) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	return takeSteps(gate, x0, settings, firstorder.Annealing(m).Run)
 }

@@ -2,6 +2,7 @@ package solvers
 
 import (
 	"cmp"
+	"errors"
 	"math"
 
 	"github.com/bundlekit/bundlekit/internal/firstorder"
@@ -68,6 +69,20 @@ func (m Cooling) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 	})
 }
 
+// Annealing is [Adam] at a rate that it finds for itself, for networks and other nonconvex
+// models that are seen through samples. It tries rates a factor of 3 apart, for 120 steps
+// each, and scores them by the mean of f. Then it spends the budget in one run of K steps, at the best
+// rate times (120/K)^0.3. All of them begin at the start of the whole run, also among
+// [Stages], since a descent on noise may have spoilt the point. It ends early only if x ceases to move.
+type Annealing struct{}
+
+// Run implements [Method].
+func (Annealing) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
+	return runStage(gate, x0, settings, func(t *turn) (Status, error) {
+		return t.measured(func() error { return firstorder.Anneal(t.shared, cmp.Or(t.reason, "annealing")) })
+	})
+}
+
 // Averaging is the stochastic subgradient method with averaged iterates (Polyak and
 // Juditsky 1992), for noise with mean zero. With C a moving average of ggᵀ, it steps
 //
@@ -81,6 +96,9 @@ func (m Cooling) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 // It ends as [NoiseFloor] once T < ε·min(V, 1 + |f|), with V the problem's variation,
 // or once two doublings have lowered neither T nor f by much. It returns the last
 // mean, evaluated, and reports the noise that it found. If it finds none, it is [Stalled].
+//
+// A round in which f rises by more than the noise is given up, and begun again with a tenth
+// of η. If f rises again, Averaging ends as [Stalled], at the last mean before the rise.
 type Averaging struct{}
 
 // Run implements [Method].
@@ -89,7 +107,9 @@ func (Averaging) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 		status, err := t.measured(func() error {
 			return firstorder.Average(t.shared, cmp.Or(t.reason, "averaging, as the noise hides further descent"))
 		})
-		if status != Converged && t.shared.Noisy() {
+		if errors.Is(err, firstorder.ErrRise) {
+			return Stalled, nil
+		} else if status != Converged && t.shared.Noisy() {
 			status = NoiseFloor
 		}
 		return status, err

@@ -3,6 +3,7 @@ package stage
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -65,23 +66,43 @@ func (s *Shared) sampleNoise() (float64, error) {
 	s.slopeNoise = difference * s.Scale.Length
 	s.NoiseDominates = s.slopeNoise > s.Gap() && difference > dominantShare*floats.Norm(second, 2)
 
-	if values = append(values, near.F); !declared && !s.NoiseDominates && floats.Max(values)-floats.Min(values) <= explained {
-		s.Noise = 0
+	if values = append(values, near.F); s.Noise == 0 && !s.NoiseDominates && spread(values) <= explained {
 		return centre.F, nil
 	}
-	for len(values) <= s.Samples() {
-		if err := s.EvaluateNear(near, centre, NoiseNudge*s.Scale.Length); err != nil {
-			return centre.F, gate.UnlessNonFinite(err)
-		}
-		values = append(values, near.F)
+	values, err := s.sampleNear(centre, values)
+	if err != nil {
+		return centre.F, gate.UnlessNonFinite(err)
 	}
-	if spread := floats.Max(values) - floats.Min(values); !declared {
-		if s.Noise = rangeShare * spread; spread <= explained {
-			s.Noise = 0
+	level := stat.Mean(values[1:], nil) // The centre's own value may be a lucky one.
+	if declared {
+		return level, nil
+	}
+	// Noise may vanish at a solution, as where a model fits every sample, and yet have made another point look as low.
+	if lowest := s.Gate.Best().Point; s.Noise > 0 && spread(values) <= explained && !slices.Equal(lowest.X, centre.X) {
+		lowest.X = slices.Clone(lowest.X)
+		explained += 4 * NoiseNudge * s.Scale.Length * floats.Norm(s.Units.Times(first, lowest.Subgradient), 2)
+		if values, err = s.sampleNear(&lowest, []float64{lowest.F}); err != nil {
+			return level, gate.UnlessNonFinite(err)
 		}
 	}
-	return stat.Mean(values[1:], nil), nil // The centre's own value may be a lucky one.
+	if s.Noise = rangeShare * spread(values); spread(values) <= explained {
+		s.Noise = 0
+	}
+	return level, nil
 }
+
+// sampleNear adds values of f close to a point, until there are enough.
+func (s *Shared) sampleNear(p *gate.Point, values []float64) ([]float64, error) {
+	for len(values) <= s.Samples() {
+		if err := s.EvaluateNear(&s.Near, p, NoiseNudge*s.Scale.Length); err != nil {
+			return values, err
+		}
+		values = append(values, s.Near.F)
+	}
+	return values, nil
+}
+
+func spread(values []float64) float64 { return floats.Max(values) - floats.Min(values) }
 
 // Samples returns the number of evaluations in a mean, which is less on a small budget.
 func (s *Shared) Samples() int { return min(noiseSamples, max(s.Gate.Config().Budget/50, 2)) }
@@ -89,13 +110,15 @@ func (s *Shared) Samples() int { return min(noiseSamples, max(s.Gate.Config().Bu
 // Accept makes the current point, at which a stage has ended with err, the best one
 // if it is better. It returns err, or that of an evaluation of its own.
 func (s *Shared) Accept(measures Measures, err error) error {
-	level, keep := s.Current.F, false
+	level, keep, noise := s.Current.F, false, s.Noise
 	if err == nil {
 		level, err = s.sampleNoise()
 	}
 	switch {
 	case s.Noise == 0:
 		keep = level <= s.Level
+	case err == nil && s.Moved && noise > 0 && level > s.Level+noise:
+		s.Noise = noise // A far higher point may be far noisier too, which is no excuse.
 	case err != nil || math.Abs(level-s.Level) > s.Noise:
 		// A value that has not been averaged is given the benefit of the doubt only over the start.
 		keep = level < s.Level && (err == nil || level < s.Level-2*s.Noise) ||

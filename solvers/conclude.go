@@ -158,7 +158,7 @@ func (g *Gate) claimCovers(r *Result, last float64) bool {
 // below reports whether the value f is lower than another by more than the
 // tolerance, the declared noise and rounding.
 func (g *Gate) below(f, other float64) bool {
-	return f < other-g.tolerance-2*g.in.Config().ValueNoise-4*ieee.Rounding(other)
+	return f < other-g.tolerance-2*g.in.Config().ValueNoise-4*ieee.Rounding(other)-4*g.in.Blur(&g.in.Best().Point)
 }
 
 // keepsEstimate reports whether the result is the method's estimate rather than the
@@ -176,6 +176,9 @@ func (g *Gate) keepsEstimate(r *Result) bool {
 func (g *Gate) reason(status Status) string {
 	switch status {
 	case Converged:
+		if name := g.in.Rounding().Name; name != "" {
+			return "The stopping test held: X is stationary to within the precision of f, which is " + name + "."
+		}
 		return "The stopping test held: X is stationary to within the tolerance."
 	case NoiseFloor:
 		return "The noise hides any further progress."

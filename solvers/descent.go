@@ -149,6 +149,7 @@ func (m Descent) descend(t *turn, event string) (stage.Measures, error) {
 	run.Recipe = m.recipe(scale, max(s.Tolerance*s.Tolerance*min(stage.GapShare, 1/s.Scale.Variation), leastResolution))
 
 	t.settled = true
+	run.Recipe.Stop = append(run.Recipe.Stop, belowRounding{t.gate, run.ValueUnit})
 	if m.Creep != nil {
 		creep := *m.Creep
 		creep.Least /= run.ValueUnit

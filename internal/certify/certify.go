@@ -23,6 +23,9 @@ const (
 	leastCuts    = 8
 	// Weights follow the units, but keep each variable's slopes within unitLeeway of the typical.
 	unitLeeway = 30
+	// Rounding stops a descent short of the kinks. A single cut may then err by roundedLeeway
+	// gaps, if the combination errs by no more than roundedError.
+	roundedLeeway, roundedError = 64, 4
 )
 
 // proof is the outcome of a search for a certificate.
@@ -65,6 +68,9 @@ func newCertifier(s *stage.Shared, event string, maxBytes float64) (*certifier, 
 		capacity: max(min(n+2, hullWork/n, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
 		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
 	}
+	if c.leeway = 1; s.Rounding() > 0 {
+		c.leeway = roundedLeeway
+	}
 	c.harmless = math.Sqrt(c.gap * min(s.Scale.Variation, 1))
 	c.reach = min(s.Scale.Length/1000, c.harmless/4/floats.Norm(s.Units.Times(c.scaled, s.Best.Subgradient), 2))
 	c.Step, c.length = stage.NewStep(s.Best, c.apply), c.reach
@@ -87,6 +93,7 @@ type certifier struct {
 	gate     *gate.Gate
 	reporter stage.Reporter
 	gap      float64
+	leeway   float64 // the largest error of a single cut, in gaps
 	units    probe.Units
 	capacity int
 	harmless float64 // as a hidden fall along a curved kink
@@ -136,7 +143,7 @@ func (c *certifier) run() (proved bool, err error) {
 		c.addRays()
 		if c.hull.Shortest(c.short); c.nearlyCancels() {
 			if c.combine(); !c.release() {
-				return c.cancels(), nil
+				return c.cancels() && (c.leeway == 1 || c.Error <= roundedError*c.gap), nil
 			}
 			mark = math.Inf(1)
 			continue

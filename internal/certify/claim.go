@@ -15,9 +15,16 @@ type Options struct {
 	Descend func() (stage.Measures, error)
 }
 
+const roundedRetries = 3
+
 // Run reports whether the best point is proved stationary. It may move that point lower.
 func Run(s *stage.Shared, o Options) (proved bool, err error) {
-	switch p, err := prove(s, o.Event, o.MaxBytes); {
+	p, err := prove(s, o.Event, o.MaxBytes)
+	// Where rounding sets the gap, a descent cannot take the last steps that the search does.
+	for try := 0; try < roundedRetries && err == nil && !p.holds && s.Rounding() > 0; try++ {
+		p, err = prove(s, o.Event, o.MaxBytes)
+	}
+	switch {
 	case err != nil:
 		return false, err
 	case p.holds && p.bend == 0:

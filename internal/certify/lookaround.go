@@ -56,7 +56,9 @@ func idleDirection(s *stage.Shared) []float64 {
 }
 
 // resolution is the least difference of two values that is not rounding or noise.
-func resolution(s *stage.Shared) float64 { return ieee.Trusted*math.Abs(s.Best.F) + 2*s.Noise }
+func resolution(s *stage.Shared) float64 {
+	return ieee.Trusted*math.Abs(s.Best.F) + 2*(s.Noise+s.Rounding())
+}
 
 // lookAt evaluates at x + t·d, and reports whether f is lower there.
 func lookAt(s *stage.Shared, t float64, d []float64) (bool, error) {

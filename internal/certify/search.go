@@ -35,7 +35,7 @@ func (c *certifier) look() (float64, error) {
 	}
 	c.lower = c.Trial.F < c.Centre.F-c.gap
 	c.addNormal()
-	return math.Abs(c.linearization()) / c.gap, nil
+	return math.Abs(c.linearization()) / (c.leeway * c.gap), nil
 }
 
 // addNormal adds a normal vector of the box to the trial's subgradient, so that it

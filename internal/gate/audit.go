@@ -15,6 +15,7 @@ import (
 type audit struct {
 	valueNoise, subgradientNoise float64 // as declared
 	tolerance                    float64
+	rounding                     float64 // of f, beyond double precision's
 
 	steepest float64 // the largest ‖g‖²
 	// agreement counts the latest sampled pairs that agreed, or is minus the count
@@ -60,7 +61,7 @@ const (
 )
 
 func (a *audit) blur(f1, f2, length float64) float64 {
-	return ieee.Trusted*(math.Abs(f1)+math.Abs(f2)) + 2*a.valueNoise + a.subgradientNoise*length
+	return ieee.Trusted*(math.Abs(f1)+math.Abs(f2)) + 2*(a.valueNoise+a.rounding) + a.subgradientNoise*length
 }
 
 // sample compares some evaluations with the lowest point before them.
@@ -117,7 +118,7 @@ func (g *Gate) Contradicted() (bool, error) {
 	if a.settled || g.best.Subgradient == nil {
 		return a.contradiction, nil
 	}
-	a.settled = true
+	a.settled, a.rounding = true, g.Blur(&g.best.Point)
 	defer func(last float64) { g.last = last }(g.last)
 	var centre Point
 	centre.Set(&g.best.Point)

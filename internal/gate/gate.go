@@ -75,9 +75,10 @@ type Gate struct {
 	mirror
 	keeper
 	splitter
-	audit   audit
-	auditor *Gate // whose audit counts: g itself as a rule, or nil for none
-	primal  *primal.Recovery
+	precision precision
+	audit     audit
+	auditor   *Gate // whose audit counts: g itself as a rule, or nil for none
+	primal    *primal.Recovery
 
 	first, firstSlope float64       // f and ‖g‖ at the first evaluation
 	demand, pending   bundle.Demand // the one in the source's context, and the next
@@ -256,6 +257,7 @@ func (g *Gate) takeIn(r *Record) (usable bool) {
 	}
 	if usable {
 		g.last, g.audit.steepest = r.F, max(g.audit.steepest, g.square)
+		g.measurePrecision(r)
 		g.failure = g.recordPrimal(r)
 	}
 	g.keep(r, usable)

@@ -166,7 +166,7 @@ func (p *Function) Variation(r *gate.Record) float64 {
 // Negligible is a difference of values well below what the run is to resolve near r.
 func (p *Function) Negligible(r *gate.Record) float64 {
 	const share = 0.01
-	return share*p.Gate.Config().Tolerance*min(1, p.Variation(r)) + 4*ieee.Rounding(r.F)
+	return share*p.Gate.Config().Tolerance*min(1, p.Variation(r)) + 4*ieee.Rounding(r.F) + p.Gate.Blur(&r.Point)
 }
 
 // Magnitude returns Σ_i |x_i·∂c_k/∂x_i|, the size of the terms that make up c_k.

@@ -143,7 +143,7 @@ func (r *Run) spend() (err error) {
 func (r *Run) Behind() bool {
 	const roundings = 256
 	best := r.Gate.Best()
-	return !r.Feasible(&r.End) || r.Exceeds(r.Gate.Config().Tolerance*min(1, r.Variation(best))+roundings*ieee.Rounding(best.F)+2*r.Noise)
+	return !r.Feasible(&r.End) || r.Exceeds(r.Gate.Config().Tolerance*min(1, r.Variation(best))+roundings*ieee.Rounding(best.F)+2*r.Noise+4*r.Gate.Blur(&best.Point))
 }
 
 // Exceeds reports whether f at End is above the best point's by more than a lead, and than

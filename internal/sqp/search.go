@@ -29,10 +29,10 @@ const (
 // returns 0 if there is none.
 func (s *solver) search(first bool) (float64, error) {
 	merit, slope, square := s.Merit(s.at), kernel.Dot(s.from, s.d), kernel.Dot(s.p, s.p)
-	length, blur := s.Length(s.d), s.blur()
+	length, blur, slack := s.Length(s.d), s.blur(), s.Gate.Blur(&s.at.Point)
 	farthest := reachShare * s.reach
 	passes := func(r *gate.Record, t float64) bool {
-		return s.Merit(r) <= merit-descentShare*t*s.predicted && (s.Distance(r) <= farthest || s.Charge(r.C) <= s.Charge(s.at.C))
+		return s.Merit(r) <= merit+slack-descentShare*t*s.predicted && (s.Distance(r) <= farthest || s.Charge(r.C) <= s.Charge(s.at.C))
 	}
 	t := min(1, s.radius/length)
 	lower, upper, bentBeyond := 0.0, t, false

@@ -57,7 +57,7 @@ func (s *Shared) sampleNoise() (float64, error) {
 		return centre.F, gate.UnlessNonFinite(err)
 	}
 	values, first := []float64{centre.F, near.F}, s.Units.Times(make([]float64, len(near.X)), near.Subgradient)
-	explained := 4*near.Change(centre) + ieee.Trusted*math.Abs(centre.F) + s.Gap()/100
+	explained := 4*near.Change(centre) + ieee.Trusted*math.Abs(centre.F) + s.Gap()/100 + 2*s.Rounding()
 	if err := near.Evaluate(s.Gate); err != nil {
 		return centre.F, gate.UnlessNonFinite(err)
 	}

@@ -141,8 +141,11 @@ func (s *Shared) AdoptUnits(u probe.Units) error {
 func (s *Shared) Gap() float64 {
 	const roundings = 256
 	epsilon := s.Tolerance
-	return max(min(max(GapShare*epsilon*s.Scale.Variation, s.Spacing()), epsilon), roundings*ieee.Rounding(s.Level), 1e-300)
+	return max(min(max(GapShare*epsilon*s.Scale.Variation, s.Spacing()), epsilon), roundings*ieee.Rounding(s.Level), 2*s.Rounding(), 1e-300)
 }
+
+// Rounding returns the error in f near the best point, if the oracle rounds more than double precision does.
+func (s *Shared) Rounding() float64 { return s.Gate.Blur(s.Best) }
 
 // Spacing returns the change in f from a few rounding errors in the best point.
 func (s *Shared) Spacing() (sum float64) {

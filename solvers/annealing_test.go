@@ -92,3 +92,12 @@ func TestAveragingGivesWayWhenItRaisesF(t *testing.T) {
 	assert.Equal(t, solvers.Stalled, r.Status)
 	assert.Less(t, math.Abs(r.X[0]), 0.5, "the start is at 1")
 }
+
+// At a median the slopes cancel, and the variable gets a huge unit.
+func TestAutoFindsNoNoiseInAnExactFunctionWithCancellingSlopes(t *testing.T) {
+	for _, n := range []int{20, 30, 40, 60} {
+		p, err := problems.New("k-medians", n)
+		require.NoError(t, err)
+		assert.Zero(t, solveWith(t, p.Oracle, p.Start, nil, solvers.Settings{MaxEvaluations: 3000}).Noise, "n = %d", n)
+	}
+}

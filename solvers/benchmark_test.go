@@ -86,7 +86,7 @@ func medianMicroseconds(times []time.Duration) float64 {
 // BenchmarkOwnTime sets InexactLMBM and Auto against the baseline.
 func BenchmarkOwnTime(b *testing.B) {
 	for _, method := range []solvers.Method{solvers.InexactLMBM{}, solvers.Auto{}} {
-		for _, n := range []int{1e3, 1e5, 1e6} {
+		for _, n := range []int{10, 100, 1e3, 1e5, 1e6} {
 			b.Run(fmt.Sprintf("%T/n=%d", method, n), func(b *testing.B) { againstBaseline(b, method, n, 300) })
 		}
 	}
@@ -142,7 +142,7 @@ func timeToAccuracy(b *testing.B, method solvers.Method, p problems.Problem) (el
 // 7 pairs and 20 elements.
 func BenchmarkFixedMemory(b *testing.B) {
 	method := solvers.InexactLMBM{Metric: metric.LMBM{Pairs: 7, MaxPairs: 7}, Elements: 20}
-	for _, n := range []int{1e3, 1e5, 1e6} {
+	for _, n := range []int{10, 100, 1e3, 1e5, 1e6} {
 		b.Run(fmt.Sprint("n=", n), func(b *testing.B) { againstBaseline(b, method, n, 300) })
 	}
 }

@@ -91,7 +91,7 @@ func reserve(s *stage.Shared) int {
 // spendBudget ends a run that has kept back evaluations which it did not need.
 func spendBudget(s *stage.Shared, err error) error {
 	for err == nil {
-		err = gate.UnlessNonFinite(s.EvaluateNear(&s.Near, s.Best, stage.NoiseNudge*s.Scale.Length))
+		err = gate.UnlessNonFinite(s.EvaluateNear(&s.Near, s.Best, s.Nudge()))
 	}
 	return err
 }

@@ -10,12 +10,14 @@ import (
 
 	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/probe"
 )
 
 const (
 	noiseSamples = 24 // evaluations in a mean under noise
-	// NoiseNudge is a share of the length that is too little to change an exact f.
-	NoiseNudge = 1e-13
+	// A nudge is too little to change an exact f: a share of the length, and in no variable
+	// more than a share of the typical size of x, as one whose slopes cancel may have a huge unit.
+	noiseNudge, longestNudge = 1e-13, 1e-10
 	// rangeShare times the range of the samples estimates the bound on the error.
 	rangeShare = 0.6
 	// Noise dominates where two subgradients at one point differ by this share of their length.
@@ -27,6 +29,15 @@ const (
 // Noisy reports whether the noise could fake a certificate.
 func (s *Shared) Noisy() bool {
 	return max(s.Noise, s.slopeNoise) > s.Gap() || s.SubgradientNoise > 0
+}
+
+// Nudge returns the distance within which values differ only by noise.
+func (s *Shared) Nudge() float64 {
+	nudge := noiseNudge * s.Scale.Length
+	if s.Units == nil {
+		return nudge
+	}
+	return min(nudge, longestNudge*probe.MedianPositive(probe.Magnitudes(s.Best.X))/floats.Max(s.Units))
 }
 
 // repeatStart evaluates the start again, so that noise is known even to a run
@@ -53,11 +64,12 @@ func (s *Shared) sampleNoise() (float64, error) {
 	if s.IgnoreNoise && !declared {
 		return centre.F, nil
 	}
-	if err := s.EvaluateNear(near, centre, NoiseNudge*s.Scale.Length); err != nil {
+	if err := s.EvaluateNear(near, centre, s.Nudge()); err != nil {
 		return centre.F, gate.UnlessNonFinite(err)
 	}
 	values, first := []float64{centre.F, near.F}, s.Units.Times(make([]float64, len(near.X)), near.Subgradient)
-	explained := 4*near.Change(centre) + ieee.Trusted*math.Abs(centre.F) + s.Gap()/100 + 2*s.Rounding()
+	slight := ieee.Trusted*math.Abs(centre.F) + s.Gap()/100
+	explained := 4*near.Change(centre) + slight + 2*s.Rounding()
 	if err := near.Evaluate(s.Gate); err != nil {
 		return centre.F, gate.UnlessNonFinite(err)
 	}
@@ -74,13 +86,14 @@ func (s *Shared) sampleNoise() (float64, error) {
 		return centre.F, gate.UnlessNonFinite(err)
 	}
 	level := stat.Mean(values[1:], nil) // The centre's own value may be a lucky one.
-	if declared {
+	// The nudge and rounding may explain the spread, but not two values at one point.
+	if declared || s.Noise > 0 && spread(values) <= explained && spread(values[1:3]) > slight {
 		return level, nil
 	}
 	// Noise may vanish at a solution, as where a model fits every sample, and yet have made another point look as low.
 	if lowest := s.Gate.Best().Point; s.Noise > 0 && spread(values) <= explained && !slices.Equal(lowest.X, centre.X) {
 		lowest.X = slices.Clone(lowest.X)
-		explained += 4 * NoiseNudge * s.Scale.Length * floats.Norm(s.Units.Times(first, lowest.Subgradient), 2)
+		explained += 4 * s.Nudge() * floats.Norm(s.Units.Times(first, lowest.Subgradient), 2)
 		if values, err = s.sampleNear(&lowest, []float64{lowest.F}); err != nil {
 			return level, gate.UnlessNonFinite(err)
 		}
@@ -94,7 +107,7 @@ func (s *Shared) sampleNoise() (float64, error) {
 // sampleNear adds values of f close to a point, until there are enough.
 func (s *Shared) sampleNear(p *gate.Point, values []float64) ([]float64, error) {
 	for len(values) <= s.Samples() {
-		if err := s.EvaluateNear(&s.Near, p, NoiseNudge*s.Scale.Length); err != nil {
+		if err := s.EvaluateNear(&s.Near, p, s.Nudge()); err != nil {
 			return values, err
 		}
 		values = append(values, s.Near.F)

@@ -36,6 +36,7 @@ type Model struct {
 	owned        [][]int32 // by term, its entries of a primal solution
 	whole        split.Terms
 	bytes        int
+	shortfall    float64 // f − m at the latest point, before its cuts
 	master
 }
 
@@ -79,6 +80,7 @@ func (m *Model) AddTerms(t *bundle.Terms) (excess float64) {
 	}
 	clear(m.linear[copy(m.linear, t.Linear):])
 	m.listOwners(t)
+	m.shortfall = 0
 	for i, x := range t.X {
 		m.offset[i] = x - m.anchor[i]
 	}
@@ -131,11 +133,11 @@ func (m *Model) collect(t *bundle.Terms, group int) cut {
 // offer stores the collected cut, unless the group has it already.
 func (m *Model) offer(g *group, c cut) (excess float64) {
 	const rounding = 0x1p-50
-	known := false
+	known, highest := false, math.Inf(-1)
 	for j := range g.cuts {
 		old := &g.cuts[j]
 		above, size := old.value+old.dot(m.offset)-c.value, old.size+c.size
-		if above > rounding*size {
+		if highest = max(highest, above); above > rounding*size {
 			excess, old.value = max(excess, above/size), old.value-above
 		}
 		if above >= -rounding*c.size && !known && m.slopes.equals(old.sparse) {
@@ -145,7 +147,7 @@ func (m *Model) offer(g *group, c cut) (excess float64) {
 			}
 		}
 	}
-	if known {
+	if m.shortfall -= highest; known {
 		m.slopes.reset()
 		m.solutions.reset()
 		return excess

@@ -37,6 +37,9 @@ type master struct {
 	bounded      bool
 	slope, step  []float64 // of the aggregate, and −t times that within the bounds
 
+	gap    float64 // at the latest round
+	solved bool
+
 	walls           []wall
 	working         []*group // those with two live cuts or more
 	values, weights []float64
@@ -49,7 +52,7 @@ func newMaster(n int) master {
 }
 
 // A round prices every cut, and then sweeps over the live ones until their gap is a share of the aim.
-const maxRounds, maxSweeps, sweptShare = 20, 20, 0.5
+const maxRounds, maxSweeps, sweptShare = 12, 20, 0.5
 
 // Prox solves the master problem, from the weights of its last solution. It writes the
 // minimizer into y, and returns the aggregate cut, which is valid until the next call. That
@@ -82,7 +85,8 @@ func (m *Model) solve(p Master, value float64) Cut {
 		raised := m.raiseWalls()
 		gap, predicted := m.price()
 		descent := value - linear - predicted
-		if (gap <= p.Accuracy*descent && round > 0 || !rose) && !raised || len(m.working) == 0 {
+		m.gap, m.solved = gap, (gap <= p.Accuracy*descent && round > 0 || !rose) && !raised || len(m.working) == 0
+		if m.solved {
 			break
 		}
 		rose = m.ascend(sweptShare * min(p.Accuracy*descent, gap))

@@ -19,8 +19,8 @@ type Composer interface {
 	Learn(*bundle.Terms) (convex bool)
 	// Compose returns a cut below f for the step from a centre with the given value, and
 	// the same combination of each term's primal solutions, or nil. The step's T is the
-	// size of D along the latest aggregate.
-	Compose(step Master, value float64) (cut Cut, solution []float64)
+	// size of D along the latest aggregate. Compose may lower it, and D is then scaled to match.
+	Compose(step *Master, value float64) (cut Cut, solution []float64)
 }
 
 // Split is [Full] with a [Model] of each term, where f is a [bundle.Sum] and the run is
@@ -44,6 +44,7 @@ func (c Split) Start(run bundle.Run) (State, error) {
 			Groups: fields.Int("Groups", c.Groups, defaultGroups, 1, math.MaxInt32), Cuts: fields.Int("Cuts", c.Cuts, defaultCuts, 2, bundle.MaxElements),
 			MaxBytes: fields.Positive("MaxBytes", c.MaxBytes, defaultBytes),
 		},
+		share:    1,
 		accuracy: fields.Between("Accuracy", c.Accuracy, 0.3, 0, 1), exact: cmp.Or(run.ValueNoise, run.SubgradientNoise) == 0,
 	}, fields.Err()
 }
@@ -54,6 +55,9 @@ type splitState struct {
 	accuracy float64
 	exact    bool
 	solution []float64
+
+	share float64 // of T that is taken
+	value float64 // at the latest centre
 }
 
 func (s *splitState) Learn(t *bundle.Terms) bool {
@@ -61,9 +65,22 @@ func (s *splitState) Learn(t *bundle.Terms) bool {
 	return s.model.AddTerms(t) <= tolerated || !s.exact
 }
 
-func (s *splitState) Compose(step Master, value float64) (Cut, []float64) {
-	step.Accuracy = s.accuracy
-	cut := s.model.solve(step, value)
+// The factors of the share of T, and its floor.
+const shortening, slowGrowth, shortest = 2, 1.1, 1e-6
+
+// Compose shortens the step, which eases the master problem, after a null step that came
+// more from that problem's gap than from the model's error. Serious steps undo that.
+func (s *splitState) Compose(step *Master, value float64) (Cut, []float64) {
+	switch m, moved := &s.model, value != s.value; {
+	case moved && m.solved:
+		s.share = min(s.share*shortening, 1)
+	case moved:
+		s.share = min(s.share*slowGrowth, 1)
+	case !m.solved && m.shortfall < m.gap:
+		s.share = max(s.share/shortening, shortest)
+	}
+	step.T, step.Accuracy, s.value = s.share*step.T, s.accuracy, value
+	cut := s.model.solve(*step, value)
 	s.solution = s.model.solution(s.solution)
 	return cut, s.solution
 }

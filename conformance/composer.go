@@ -110,7 +110,7 @@ func (s hingeSum) compose(rule aggregation.Rule, l law) error {
 		}
 		step := aggregation.Master{Centre: x, T: math.Pow(10, float64(k%3-1))}
 		step.Lower, step.Upper = s.box()
-		cut, solution := composer.Compose(step, value(x))
+		cut, solution := composer.Compose(&step, value(x))
 		if len(cut.Slope) != n {
 			return fmt.Errorf("the slope has %d entries, but n = %d", len(cut.Slope), n)
 		}

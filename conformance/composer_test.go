@@ -29,7 +29,7 @@ func (s spoiled) Start(run bundle.Run) (aggregation.State, error) {
 
 func (s spoiled) Learn(t *bundle.Terms) bool { return s.Composer.Learn(t) && s.fault != convexTerms }
 
-func (s spoiled) Compose(step aggregation.Master, value float64) (aggregation.Cut, []float64) {
+func (s spoiled) Compose(step *aggregation.Master, value float64) (aggregation.Cut, []float64) {
 	cut, solution := s.Composer.Compose(step, value)
 	switch s.fault {
 	case composedCut:

@@ -91,13 +91,17 @@ func (l *loop) compose() error {
 	if along.SlopeNorm <= ieee.Negligible {
 		along = l.store.Centre()
 	}
+	l.Metric.SetScale(1)
 	t := l.Metric.Product(c.scratch, 1, along) / along.SlopeNorm / along.SlopeNorm
 	if !(t > 0 && ieee.Finite(t)) {
 		return nil
 	}
 	c.master.Centre, c.master.T = l.X, t
-	cut, solution := c.Compose(c.master, l.F)
-	if len(cut.Slope) != len(l.X) {
+	cut, solution := c.Compose(&c.master, l.F)
+	if !(0 < c.master.T && c.master.T <= t) {
+		return fmt.Errorf("solvers: aggregation %T changed T from %g to %g; it may only lower it, and keep it positive", l.Recipe.Aggregation, t, c.master.T)
+	}
+	if l.Metric.SetScale(c.master.T / t); len(cut.Slope) != len(l.X) {
 		return fmt.Errorf("solvers: aggregation %T composed a slope of %d entries, but n = %d", l.Recipe.Aggregation, len(cut.Slope), len(l.X))
 	} else if !ieee.Finite(cut.Value + kernel.Dot(cut.Slope, cut.Slope)) {
 		return nil

@@ -3,6 +3,7 @@ package solvers_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -17,6 +18,7 @@ import (
 	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/conformance"
+	"github.com/bundlekit/bundlekit/metric"
 	"github.com/bundlekit/bundlekit/noise"
 	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/problems"
@@ -391,5 +393,58 @@ func TestFaultySumIsRefused(t *testing.T) {
 	} {
 		_, err := solvers.Minimize(context.Background(), sum, []float64{0, 0}, nil, solvers.Settings{})
 		assert.ErrorContains(t, err, want)
+	}
+}
+
+func TestResumedSumRecoversItsPrimal(t *testing.T) {
+	p, s := sumProblem(t, "sum-flow", 12)
+	sum := withSolutions(p.Oracle.(bundle.Sum), &s)
+	unbroken, _ := solveSum(t, sum, p.Start, byTerms, s)
+	s.Checkpoint, s.MaxEvaluations = filepath.Join(t.TempDir(), "sum"), 2
+	solveSum(t, sum, p.Start, byTerms, s)
+	s.MaxEvaluations = 2000
+	r, _ := solveSum(t, sum, p.Start, byTerms, s)
+	assert.Equal(t, unbroken.X, r.X)
+	assert.Len(t, r.Primal, 12*12)
+}
+
+// With so large a stepsize the master problem is too hard for its work.
+func TestSplitShortensAStepThatItCannotSolveFor(t *testing.T) {
+	p, s := sumProblem(t, "sum-flow", 60)
+	shortened := false
+	s.Observers = []solvers.Observer{new(conformance.Monitor), solvers.ObserverFunc(func(it *solvers.Iteration) error {
+		shortened = shortened || it.Metric.Scale() < 1
+		return nil
+	})}
+	method := byTerms
+	method.Metric, s.MaxEvaluations = metric.Proximal{Weight: 1e-5, Fixed: true}, 100
+	r, _ := solveSum(t, p.Oracle, p.Start, method, s)
+	assert.True(t, shortened)
+	assert.Equal(t, solvers.TargetReached, r.Status)
+}
+
+// batched evaluates a fixed list of points.
+type batched []solvers.Point
+
+func (b batched) Run(gate *solvers.Gate, _ []float64, _ solvers.Settings) (solvers.Result, error) {
+	return solvers.Result{Status: solvers.Stalled}, gate.EvaluateEach(b)
+}
+
+func TestEvaluateEachEndsAtTheFirstFailure(t *testing.T) {
+	root := wrapped(func(_ context.Context, x, g []float64) (float64, error) {
+		if g[0] = 1; x[0] > 10 {
+			return 0, fmt.Errorf("%g is too large", x[0])
+		}
+		return math.Sqrt(x[0]), nil
+	})
+	for _, workers := range []int{1, 4} {
+		var points batched
+		for _, x := range []float64{9, -1, 4, 11, 12, 1} {
+			points = append(points, solvers.Point{X: []float64{x}})
+		}
+		r, err := solvers.Minimize(context.Background(), root, []float64{9}, points, solvers.Settings{Workers: workers})
+		assert.ErrorContains(t, err, "evaluation 4: 11 is too large")
+		assert.Equal(t, 2.0, r.F)
+		assert.True(t, math.IsNaN(points[1].F))
 	}
 }

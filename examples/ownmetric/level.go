@@ -29,9 +29,12 @@ func (Level) Run(gate *solvers.Gate, x0 []float64, s solvers.Settings) (solvers.
 			reached := before-value >= depth
 			if far := floats.Distance(p.trial.X, centre, 2) > reach; far || !reached && t*depth > 10*reach*reach {
 				depth, low, high, t = depth/2, 0, math.Inf(1), t/2
-			} else if reached && (before-value < 1.2*depth || t < 1.2*low) {
+				continue
+			}
+			if reached && (before-value < 1.2*depth || t < 1.2*low) {
 				break
-			} else if reached {
+			}
+			if reached {
 				high, t = t, max(t/2, math.Sqrt(low*t))
 			} else {
 				low, t = t, min(2*t, math.Sqrt(high*t))

@@ -64,7 +64,7 @@ func (g *Gate) shareSolution(r *Record) error {
 	owners, cut := g.config.PrimalTerms, g.primal.Latest()
 	if r.Terms == nil {
 		return nil
-	} else if r.Terms.Solution, r.Terms.Owners = nil, owners; len(cut) == 0 {
+	} else if r.Terms.Solution, r.Terms.Owners = nil, owners; len(cut) <= 1+len(r.X) {
 		return nil
 	}
 	solution := cut[1+len(r.X):]

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/split"
 )
 
@@ -20,9 +21,10 @@ import (
 // evaluated at the point just told, so they may return what the caller has
 // computed with f.
 type AskTell struct {
-	ctx  context.Context
-	run  func() (Result, error) // nil once started
-	open *question              // asked, and not yet answered
+	ctx     context.Context
+	run     func() (Result, error) // nil once started
+	byValue bool                   // f alone ranks the points
+	open    *question              // asked, and not yet answered
 
 	questions chan *question // closed when the run has ended
 	answers   chan struct{}  // closed to stop the run
@@ -43,7 +45,7 @@ type question struct {
 // bad, Ask has no point and Close returns the error.
 func NewAskTell(ctx context.Context, x0 []float64, method Method, settings Settings) *AskTell {
 	a := &AskTell{ctx: ctx, questions: make(chan *question), answers: make(chan struct{})}
-	x0 = slices.Clone(x0)
+	x0, a.byValue = slices.Clone(x0), len(settings.Inequalities)+len(settings.Equalities) == 0 && settings.ValueNoise == 0
 	a.run = func() (Result, error) { return Minimize(ctx, asking{a}, x0, method, settings) }
 	return a
 }
@@ -68,6 +70,7 @@ func (a *AskTell) Ask() (x []float64, ok bool) {
 // Tell gives f and a subgradient at the point asked for, as a [bundle.Oracle]
 // would. When it returns, a checkpoint holds them. An error means that the answer
 // was not taken; after one of the wrong length, the point can be told again.
+// After cancellation the result still keeps an answer that is the lowest.
 func (a *AskTell) Tell(f float64, subgradient []float64) error {
 	q := a.open
 	switch {
@@ -84,7 +87,16 @@ func (a *AskTell) Tell(f float64, subgradient []float64) error {
 		return nil
 	case <-a.ctx.Done():
 		a.stop()
+		a.keepLate(q)
 		return a.ctx.Err()
+	}
+}
+
+// keepLate makes an answer that came after cancellation the result, if it is plainly the best.
+func (a *AskTell) keepLate(q *question) {
+	r := &a.result
+	if a.byValue && r.Noise == 0 && ieee.Finite(q.f) && ieee.AllFinite(q.subgradient) && !(q.f >= r.F) {
+		r.X, r.F, r.Subgradient = q.x, q.f, q.subgradient
 	}
 }
 

@@ -2,8 +2,10 @@ package solvers
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/bundlekit/bundlekit/internal/checkpoint"
+	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
 // resume runs the method behind a checkpoint. One that asks for other points than the
@@ -56,4 +58,12 @@ func (r *run) resume(log *checkpoint.Log) (*Gate, Result, error) {
 		return g, Result{}, cmp.Or(err, ErrStop)
 	}
 	return g, result, err
+}
+
+// confirm tests that a resumed run's claim holds for the function as it is now.
+func (r *run) confirm(g *Gate, log *checkpoint.Log, claim *Result) error {
+	const tolerances, roundings = 10, 1000 // in the error of one piece of evidence
+	rounding := ieee.Rounding(claim.F) + g.in.Blur(&g.in.Best().Point)
+	gap := tolerances*max(r.settings.Tolerance, r.settings.Gap*math.Abs(claim.F)) + roundings*rounding
+	return log.Confirm(r.ctx, checkpoint.Claim{X: claim.X, Multipliers: claim.Multipliers, Gap: gap})
 }

@@ -91,7 +91,7 @@ func TestResumedRunEndsAsAnUnbrokenOne(t *testing.T) {
 
 			oracle.calls = 0
 			assert.Equal(t, want, solve(t, oracle, p.Start, c.method, c.settings))
-			assert.Equal(t, 1, oracle.calls, "a finished run costs only the check")
+			assert.LessOrEqual(t, oracle.calls, 1+len(p.Start)+1, "a finished run costs only the check, and the evidence of its claim")
 		})
 	}
 }

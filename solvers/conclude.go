@@ -24,7 +24,11 @@ const (
 // conclude is the one exit of a run. It holds the method's result against all that the
 // gate has seen, completes it, and tells the observers.
 func (g *Gate) conclude(r Result, err error) (Result, error) {
-	r, err = g.settleAny(r, err)
+	if r, err = g.settleAny(r, err); g.confirm != nil && err == nil && r.Status == Converged {
+		if r, err = g.outcome(r, g.confirm(&r)); err != nil {
+			r.Multipliers = nil
+		}
+	}
 	if g.in.History().ValuesOnly {
 		r.Subgradient, r.Multipliers = nil, nil
 	}

@@ -34,6 +34,8 @@ type Gate struct {
 	before   int          // the run's evaluations when the method began
 	turn     *turn        // nil unless [Stages] is running a method
 
+	confirm func(*Result) error // the last test of a claim, or nil
+
 	unused    []float64 // a subgradient
 	tolerance float64   // of a claim: that of the latest stage, which is its method's own
 }

@@ -171,6 +171,7 @@ func Minimize(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Me
 		return failedAt(r.config.Start, err)
 	}
 	g, result, err := r.resume(log)
+	g.confirm = func(claim *Result) error { return r.confirm(g, log, claim) }
 	result, err = g.conclude(result, err)
 	warnings, closing := log.Close()
 	if result.Warnings = append(result.Warnings, warnings...); err == nil && closing != nil {

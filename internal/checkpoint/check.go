@@ -39,6 +39,7 @@ func (l *Log) Check(ctx context.Context) (start []float64, err error) {
 		start = l.config.Start
 	}
 	l.Rewind(false)
+	l.old, l.witness = l.file.Len(), witness.X
 	difference, err := l.repeat(ctx, witness)
 	if difference != "" {
 		return nil, l.blame(Refusal(difference))

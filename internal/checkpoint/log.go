@@ -44,8 +44,10 @@ type Log struct {
 	startIgnored bool  // the method was given the best point, and did not begin there
 	failure      error // of a write; it ends the run at the next evaluation
 
-	firstSlope float64 // ‖g‖ in the first record
-	damaged    int     // records
+	firstSlope float64   // ‖g‖ in the first record
+	witness    []float64 // the point at which the function has been checked
+	old        int       // the records at the head of the file that earlier runs wrote
+	damaged    int       // records
 	warnings   []string
 }
 
@@ -218,7 +220,7 @@ func (l *Log) append() error {
 		if err := l.file.Condense(l.best); err != nil {
 			return err
 		}
-		l.abandoned = false
+		l.abandoned, l.old = false, 0
 	}
 	l.offer(l.latest)
 	return l.file.Append(l.latest)

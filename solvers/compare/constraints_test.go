@@ -111,3 +111,16 @@ func TestVersion1CutShort(t *testing.T) {
 	assert.Equal(t, load(t, fixture).Results[:11].CSV(), merged.Results.CSV())
 	assert.Len(t, merged.Missing, 1)
 }
+
+func TestLinearConstraintsHoldAndArePartOfTheProblem(t *testing.T) {
+	p, dir := absolute(), t.TempDir()
+	p.Best, p.Start = 2, []float64{0}
+	p.LinearConstraints = []solvers.LinearConstraint{{Index: []int{0}, Value: []float64{1}, Lower: 2, Upper: 5}}
+	row := run(t, single(visit(0, 3), p), compare.Options{Dir: dir})[0]
+	assert.True(t, row.Constrained && row.Solved(compare.Fine), "%+v", row)
+	assert.Equal(t, [2]int{1, 1}, row.Reached, "the start is moved in")
+
+	p.LinearConstraints[0].Upper = 4
+	_, err := compare.Run(t.Context(), single(visit(0, 3), p), compare.Options{Dir: dir})
+	assert.ErrorContains(t, err, "its problems differ")
+}

@@ -8,7 +8,7 @@ type Run struct {
 	Tolerance        float64 // ε
 	ValueNoise       float64 // q̄, or 0 when exact or unknown
 	SubgradientNoise float64 // r̄, or 0 when exact or unknown
-	Convex           bool    // f is declared convex
+	Convex           bool    // f is declared convex, and no answer has refuted that
 
 	// Pool, if not nil, is where NewVector takes its memory from.
 	Pool *Pool

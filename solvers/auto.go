@@ -15,13 +15,14 @@ import (
 // It runs these stages, and the Event of each one's first iteration says why:
 //
 //  1. Measure a unit for each variable, and the problem's [Scale] ([ProbeUnits]).
-//  2. Descend in [InexactLMBM]'s loop: with the dense metric where dimension, budget
-//     and memory allow, and else with the limited memory one until it creeps ([Creep]).
+//  2. Descend: with an untilted [ProximalBundle] while f looks convex and piecewise linear.
+//     Then in [InexactLMBM]'s loop, with the dense metric where dimension, budget and memory
+//     allow, and else with the limited memory one until it creeps ([Creep]).
 //  3. Seek a proof ([Certify]) whenever a descent has settled. A proof ends the run.
 //  4. If dense, descend again from a far larger D. If not, take [Cooling] steps, and
 //     descend with metric.DiagonalLBFGS; where cooling gains little, with a wide [ProximalBundle].
-//  5. Repeat while f falls. After a round without gain, restart once from a perturbed point,
-//     and last without units.
+//  5. Repeat while a round gains at the tolerance. After one that does not, restart once from
+//     a perturbed point, and last without units.
 //  6. Under noise, declared or found by evaluating again, finish by [Averaging]; or by
 //     [Annealing], if f is sampled and not convex.
 //
@@ -30,8 +31,8 @@ import (
 // above 1 counts as 1. For a convex f, no point is lower than X by more than δ, except
 // along a slope 1e12 times gentler than the slopes at X.
 type Auto struct {
-	// MaxDense is the largest n for the dense metric; default 1000. It is used
-	// only with a budget of at least 10n evaluations, or n ≤ 100.
+	// MaxDense is the largest n for the dense metric; default 1000, or 300 under
+	// bounds. It is used only with a budget of at least 10n evaluations, or n ≤ 100.
 	MaxDense int
 	// MaxBytes is the memory within which the dense metric and the bundle of the
 	// certificate are chosen; default 400 MiB.
@@ -62,12 +63,18 @@ type AutoDevices struct {
 	Cooling        bool // the cooling steps, and annealing
 	Diagonal       bool // the descent with a learned diagonal
 	Averaging      bool // averaging under noise
+	Polyhedral     bool // the untilted proximal descent, where f looks convex and piecewise linear
 	SQP            bool // sequential quadratic programming under general constraints
 }
+
+const ceasedReason = "More effort has ceased to gain anything at the tolerance, and no proof of stationarity was found."
 
 // Run implements [Method].
 func (m Auto) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	fields := param.Of("solvers.Auto")
+	if m.MaxDense == 0 && settings.Lower != nil {
+		m.MaxDense = denseInBox
+	}
 	m.MaxDense = fields.Int("MaxDense", m.MaxDense, defaultDense, 1, math.MaxInt)
 	m.MaxBytes = fields.Positive("MaxBytes", m.MaxBytes, defaultBytes)
 	if err := fields.Err(); err != nil {
@@ -79,5 +86,8 @@ func (m Auto) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	}
 	a := &autoRun{Auto: m, gate: gate, settings: settings, stages: NewStages(gate, settings), n: len(x0), best: Point{X: x0}, unproved: math.Inf(1)}
 	a.plan()
+	if a.end == nil && a.result.Status == Stalled {
+		a.result.Reason = ceasedReason
+	}
 	return a.stages.Finish(a.result, a.end)
 }

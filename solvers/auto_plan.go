@@ -12,32 +12,41 @@ func (a *autoRun) plan() {
 	a.run(Probe{NoScale: a.Without.Scale, NoUnits: a.Without.Units, NoNoise: a.Without.NoiseDetection}, "")
 	a.splitRound()
 	a.sampledRound()
+	if a.dense = a.choosesDense(); a.n <= polyhedralFirst {
+		a.polyhedralRound()
+	}
 	first, later := a.limitedRound, a.cooledRound
-	if a.dense = a.choosesDense(); a.dense {
-		if first, later = a.denseRound, a.denseRound; a.settings.Lower != nil && a.n > denseFirstInBox {
-			first = func() { a.limitedRound(); a.denseRound() }
-		}
+	if a.dense {
+		first, later = a.denseRound, a.denseRound
 	}
 	a.repeat(first, later)
 
 	// A slope may be tiny for other reasons than its unit, as in the tail of a Gaussian.
-	if found := a.stages.Findings(); found.Units != nil && !found.Noisy && !a.Without.Restarts {
+	if a.unevenUnits() && !a.stages.Findings().Noisy && !a.Without.Restarts {
 		a.run(Probe{NoUnits: true, NoNoise: a.Without.NoiseDetection}, "")
 		a.why = "the units may be wrong"
-		a.repeat(later, later)
+		a.whileGaining(later)
 	}
 	a.averageNoise()
 }
 
-// repeat takes rounds while they gain, and then one more from a perturbed point.
+// repeat takes the first round, later ones while they gain, and then the first again from a
+// perturbed point.
 func (a *autoRun) repeat(first, later func()) {
-	for round, fruitless := first, 0; fruitless < 2 && a.end == nil; round = later {
-		before := a.stages.Findings().Level
-		a.perturbation = float64(fruitless) * restartPerturbation
-		if round(); a.Without.Restarts {
-			return
-		}
-		fruitless = countIf(fruitless, !a.stages.Findings().GainedOn(before))
+	if first(); a.Without.Restarts {
+		return
+	}
+	for gains := true; gains && a.end == nil; gains = a.gains(first) {
+		a.whileGaining(later)
+		a.perturbation = restartPerturbation
+	}
+}
+
+func (a *autoRun) polyhedralRound() {
+	if a.stages.Findings().Polyhedral && a.Metric == nil && !a.Without.Polyhedral {
+		defer func(next string) { a.why = next }(a.why)
+		a.why = "f looks convex and piecewise linear"
+		a.descendAndCertify(a.polyhedralDescent())
 	}
 }
 
@@ -62,14 +71,12 @@ func (a *autoRun) cooledRound() {
 	if !a.Without.Diagonal {
 		a.descendAndCertify(a.diagonalDescent())
 	}
+	a.polyhedralRound()
 	a.limitedRound()
 }
 
-// descendAndCertify seeks a proof if the descent settles, and lower than the last proof failed.
 func (a *autoRun) descendAndCertify(name string, d Descent) {
-	a.descend(name, d)
-	if found := a.stages.Findings(); found.Settled && !found.Noisy && found.GainedOn(a.unproved) && !a.Without.Certificate {
-		a.unproved = found.Level
+	if a.descend(name, d); a.proofIsLikely() && !a.Without.Certificate {
 		a.certify()
 	}
 }

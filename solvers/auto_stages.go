@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/bundlekit/bundlekit/direction"
 	"github.com/bundlekit/bundlekit/internal/kernel"
@@ -27,9 +28,20 @@ const (
 	// Evaluations before another kind of descent gets its turn, and before cooling does.
 	longestDescent, beforeCooling = 3000, 1000
 	alwaysDense                   = 100 // the n up to which the budget does not matter
-	// Each variable that reaches a bound costs the dense metric a pass over D. Beyond this
-	// n, a limited memory descent goes first and brings most of them there.
-	denseFirstInBox = 300
+	// Each variable that reaches a bound costs the dense metric a pass over D.
+	denseInBox = 300
+
+	// On a polyhedral f the proximal descent goes first up to this n; beyond, cooling gains faster.
+	polyhedralFirst, polyhedralWidth = 1000, 0.1
+	// Up to vertexDim its bundle can hold a whole vertex, and its size bounds the work of a step.
+	vertexDim, spareElements, polyhedralNumbers = 400, 10, 2_500_000
+
+	// A round must gain this share of ε·min(V, |f|), besides the gap, to be worth another.
+	worthwhileShare = 0.1
+	// A level this share of the gap below a failed proof is worth another try.
+	retryShare = 1e-3
+	// Units within this ratio are too even to have misled a descent.
+	evenUnits = 30
 
 	// The learned diagonal starts too large, or after cooling at about its last steps.
 	coldDiagonal, warmDiagonal = 100, 1e-2
@@ -144,6 +156,9 @@ func (m Auto) withParts(d Descent) Descent {
 }
 
 func (a *autoRun) descend(name string, d Descent) {
+	if a.settings.Convex && d.Gamma != noGamma {
+		d.Gamma = 0
+	}
 	if d.Perturbation, a.perturbation = a.perturbation, 0; d.Perturbation > 0 {
 		name += " from a perturbed point"
 	}
@@ -154,7 +169,7 @@ func (a *autoRun) descend(name string, d Descent) {
 func (a *autoRun) denseDescent() (string, Descent) {
 	d := Descent{Metric: metric.Dense{MaxBytes: a.MaxBytes}, Gamma: usualGamma}
 	if !a.Without.Wide {
-		d.Evaluations = min(denseAllowed*a.n+denseBase, longestDescent)
+		d.Evaluations = a.allowance()
 	}
 	return "dense descent", d
 }
@@ -189,16 +204,64 @@ func (a *autoRun) diagonalDescent() (string, Descent) {
 	return "diagonal descent", d
 }
 
+// polyhedralDescent ends at the exact minimum if its bundle can hold the pieces that meet there.
+func (a *autoRun) polyhedralDescent() (string, Descent) {
+	elements := convexElements
+	if a.n <= vertexDim {
+		elements = vertexDim + spareElements
+	}
+	return "untilted proximal descent", Descent{
+		Metric: metric.Proximal{}, Untilted: true, Width: polyhedralWidth, Elements: a.affordable(min(elements, polyhedralNumbers/a.n)),
+		Window: min(windowBase+2*a.n, proximalWindow), Evaluations: a.allowance(),
+	}
+}
+
+func (a *autoRun) allowance() int { return min(denseAllowed*a.n+denseBase, longestDescent) }
+
+// affordable returns as many of some elements as fit in memory.
+func (a *autoRun) affordable(elements int) int {
+	return max(min(elements, int(a.MaxBytes/8)/a.n), fewestElements)
+}
+
 // proximalDescent stands in for the wide descent where cooling is of no use. Unlike a
 // limited memory metric, the full bundle lets a step that is too long cross kinks.
 func (a *autoRun) proximalDescent() (string, Descent) {
 	return "wide proximal descent", Descent{
 		Metric: metric.Proximal{}, Width: proximalWidth, Gamma: proximalGamma, Window: proximalWindow, Evaluations: longestDescent,
-		Elements: max(min(proximalElements, int(a.MaxBytes/8)/a.n), fewestElements),
+		Elements: a.affordable(proximalElements),
 	}
 }
 
+// gains takes a round, and reports whether the run goes on, lower by enough to show at the tolerance.
+func (a *autoRun) gains(round func()) bool {
+	level := a.stages.Findings().Level
+	round()
+	found := a.stages.Findings()
+	return a.end == nil && found.GainedOn(level-worthwhileShare*min(a.settings.Tolerance, 1)*min(found.Scale.Variation, math.Abs(found.Level)))
+}
+
+func (a *autoRun) whileGaining(round func()) {
+	for again := true; again; {
+		again = a.gains(round)
+	}
+}
+
+// proofIsLikely reports whether the latest descent has settled, or all but, and lower than the
+// last proof failed. Only a dense metric's w says how near it is.
+func (a *autoRun) proofIsLikely() bool {
+	found := a.stages.Findings()
+	near := found.Settled || a.dense && a.result.Stationarity.W < found.Gap
+	return near && !found.Noisy && a.unproved-found.Level > retryShare*found.Gap
+}
+
+// unevenUnits reports whether the units differ enough to matter.
+func (a *autoRun) unevenUnits() bool {
+	units := a.stages.Findings().Units
+	return units != nil && slices.Max(units) > evenUnits*slices.Min(units)
+}
+
 func (a *autoRun) certify() {
+	a.unproved = a.stages.Findings().Level
 	confirm := Descent{Metric: metric.LMBM{}, Gamma: usualGamma}
 	if a.dense {
 		confirm.Metric = metric.Dense{MaxBytes: a.MaxBytes}

@@ -9,8 +9,7 @@ import (
 const (
 	// The model holds the cuts, so the loop needs few elements.
 	splitElements = 8
-	splitWindow   = 50 // iterations without a new low
-	splitGamma    = 1e-200
+	splitWindow   = 50  // iterations without a new low
 	modelShare    = 0.6 // of MaxBytes
 )
 
@@ -29,7 +28,7 @@ func (a *autoRun) splitRound() {
 	if a.gate.Terms() > 1 {
 		a.descendAndCertify("descent with a model of each term", Descent{
 			Metric: metric.Proximal{}, Aggregation: aggregation.Split{MaxBytes: modelShare * a.MaxBytes}, Step: steprule.Constant{},
-			Gamma: splitGamma, Elements: splitElements, Window: splitWindow,
+			Gamma: noGamma, Elements: splitElements, Window: splitWindow,
 		})
 	}
 }

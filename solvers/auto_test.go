@@ -38,6 +38,7 @@ func TestAutoChoosesItsMetricAndSaysWhy(t *testing.T) {
 			return assert.AnError
 		})
 		settings := solvers.Settings{MaxEvaluations: c.budget, Observers: []solvers.Observer{first}}
+		c.auto.Without.Polyhedral = true
 		_, err := solvers.Minimize(t.Context(), separable(absolute), filled(c.n, 0), c.auto, settings)
 		assert.ErrorIs(t, err, assert.AnError)
 	}
@@ -49,12 +50,13 @@ func TestAutoAnnouncesEveryStage(t *testing.T) {
 		stages  string
 		status  solvers.Status
 	}{
-		{solvers.AutoDevices{}, "dense descent; certificate", solvers.Converged},
-		{solvers.AutoDevices{Certificate: true, Wide: true, Restarts: true}, "dense descent", solvers.Stalled},
-		{solvers.AutoDevices{Certificate: true, Wide: true}, "dense descent; dense descent; dense descent from a perturbed point", solvers.Stalled},
-		{solvers.AutoDevices{Dense: true}, "limited memory descent; certificate", solvers.Converged},
-		{solvers.AutoDevices{Certificate: true, Restarts: true}, "dense descent; wide dense descent", solvers.Stalled},
-		{solvers.AutoDevices{Scale: true, Extrapolation: true, Wide: true}, "dense descent; certificate", solvers.Converged},
+		{solvers.AutoDevices{}, "untilted proximal descent; certificate", solvers.Converged},
+		{solvers.AutoDevices{Polyhedral: true}, "dense descent; certificate", solvers.Converged},
+		{solvers.AutoDevices{Polyhedral: true, Certificate: true, Wide: true, Restarts: true}, "dense descent", solvers.Stalled},
+		{solvers.AutoDevices{Polyhedral: true, Certificate: true, Wide: true}, "dense descent; dense descent; dense descent from a perturbed point", solvers.Stalled},
+		{solvers.AutoDevices{Polyhedral: true, Dense: true}, "limited memory descent; certificate", solvers.Converged},
+		{solvers.AutoDevices{Polyhedral: true, Certificate: true, Restarts: true}, "dense descent; wide dense descent", solvers.Stalled},
+		{solvers.AutoDevices{Polyhedral: true, Scale: true, Extrapolation: true, Wide: true}, "dense descent; certificate", solvers.Converged},
 	} {
 		var stages []string
 		var recipe *solvers.Recipe

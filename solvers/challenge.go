@@ -24,14 +24,14 @@ func (g *Gate) challenge(l *loop) (why string, err error) {
 		slopes = append(slopes, l.Centre.Subgradient)
 	}
 	for _, slope := range slopes {
-		if g.in.History().Contradiction || g.below(g.in.Best().F, l.F) {
+		if g.in.History().Contradiction || g.below(g.in.Best().F, l.F*l.value) {
 			break
 		} else if err := g.searchDown(l, slope); err != nil {
 			return "", err
 		}
 		why = "restart: a step beyond the stationary centre is lower"
 	}
-	if g.below(g.in.Best().F, l.F) && !g.in.History().Contradiction {
+	if g.below(g.in.Best().F, l.F*l.value) && !g.in.History().Contradiction {
 		return why, nil
 	}
 	return "", halt{Converged}
@@ -42,11 +42,11 @@ func (g *Gate) challenge(l *loop) (why string, err error) {
 func (g *Gate) searchDown(l *loop, slope []float64) error {
 	const farthest, growth = 1e3, 4 // of the first step, as a multiple of x
 	norm, p := floats.Norm(slope, 2), Point{X: make([]float64, len(slope))}
-	length := 2 * (g.tolerance + 2*g.in.Config().ValueNoise) / norm
+	length := 2 * (g.tolerance + 2*g.in.Config().ValueNoise) / (norm * l.value)
 	if !(length <= farthest*max(floats.Norm(l.X, 2), 1)) {
 		return nil
 	}
-	for f := l.F; g.in.Left() > 0; f, length = p.F, growth*length {
+	for f := l.F * l.value; g.in.Left() > 0; f, length = p.F, growth*length {
 		if floats.AddScaledTo(p.X, l.X, -length/norm, slope); l.bounds != nil {
 			g.in.Box().Clip(p.X)
 		}

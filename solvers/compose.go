@@ -137,7 +137,7 @@ const refutedTermWarning = "Settings.Convex is wrong: a term of the sum is not c
 
 // cargoOf returns a cut at the centre as the recovery of primal solutions has them.
 func (l *loop) cargoOf(value float64, slope, solution []float64) []float64 {
-	if len(solution) == 0 {
+	if len(solution) == 0 && !l.Run.Convex {
 		return nil
 	}
 	c, x := l.composer, l.userPoint(l.composer.scratch, l.X)

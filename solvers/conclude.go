@@ -29,10 +29,10 @@ func (g *Gate) conclude(r Result, err error) (Result, error) {
 			r.Multipliers = nil
 		}
 	}
-	if g.in.History().ValuesOnly {
+	if g.settleConvex(&r); g.in.History().ValuesOnly {
 		r.Subgradient, r.Multipliers = nil, nil
 	}
-	r.Evaluations, r.LowerBound = g.relay.evaluations(), math.Inf(-1)
+	r.Evaluations = g.relay.evaluations()
 	if g.in.TermsRefuted() {
 		r.Warnings = append(r.Warnings, refutedTermWarning)
 	}
@@ -85,6 +85,8 @@ func (g *Gate) statusOf(err error) Status {
 		return end.status
 	case errors.Is(err, gate.ErrBudget):
 		return EvaluationLimit
+	case errors.Is(err, gate.ErrGap):
+		return Converged
 	case errors.Is(err, gate.ErrTarget):
 		return TargetReached
 	case errors.Is(err, gate.ErrUnbounded):

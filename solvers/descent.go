@@ -36,8 +36,12 @@ type Descent struct {
 	// Width multiplies the first D; default 1. A quasi-Newton matrix shrinks much faster
 	// than it grows, so a descent with 1e8 finds flat directions.
 	Width float64
-	// Gamma is γ for the default parts, in units of the scale; default 1e-3/Width.
+	// Gamma is γ for the default parts, in units of the scale; default 1e-3/Width, or
+	// none under [Settings.Convex].
 	Gamma float64
+	// Untilted does without γ for as long as f looks convex, and ends the descent when it does
+	// not. With metric.Proximal it also ends once the model is exact, or the bundle too small.
+	Untilted bool
 	// Units, if not nil, replace those of the [Findings].
 	Units []float64
 	// Perturbation moves the start at random, by up to this share of the length.
@@ -107,6 +111,9 @@ func (m *Descent) fill(n int) error {
 	if trustsW(m.Metric) {
 		window = windowBase + 2*n
 	}
+	if m.Untilted && m.Gamma != 0 && m.Gamma != noGamma {
+		return errors.New("solvers.Descent is Untilted, and so must have no Gamma")
+	}
 	m.Width = fields.Positive("Width", m.Width, 1)
 	m.Gamma = fields.Positive("Gamma", m.Gamma, usualGamma/m.Width)
 	m.Window = cmp.Or(fields.Int("Window", m.Window, 0, 0, math.MaxInt), window)
@@ -128,6 +135,9 @@ func trustsW(m metric.Metric) bool {
 // descend runs the loop from the current point, and leaves its last centre there.
 func (m Descent) descend(t *turn, event string) (stage.Measures, error) {
 	s, n := t.shared, len(t.point.X)
+	if m.Untilted || s.Gate.Convex() && m.Gamma == 0 {
+		m.Gamma = noGamma
+	}
 	if err := m.fill(n); err != nil {
 		return stage.Measures{}, err
 	}
@@ -150,6 +160,9 @@ func (m Descent) descend(t *turn, event string) (stage.Measures, error) {
 
 	t.settled = true
 	run.Recipe.Stop = append(run.Recipe.Stop, belowRounding{t.gate, run.ValueUnit})
+	if _, proximal := m.Metric.(metric.Proximal); proximal && m.Untilted {
+		run.Recipe.Stop = append(run.Recipe.Stop, atVertex(s.Gap()/run.ValueUnit), cutShort{cutShort{saturated{}, &s.Polyhedral}, &t.settled})
+	}
 	if m.Creep != nil {
 		creep := *m.Creep
 		creep.Least /= run.ValueUnit
@@ -159,6 +172,9 @@ func (m Descent) descend(t *turn, event string) (stage.Measures, error) {
 		run.Recipe.Stop = append(run.Recipe.Stop, cutShort{Allowance{Evaluations: m.Evaluations}, &t.settled})
 	}
 	result, err := t.Run(run, (*Point)(&s.Current))
+	if l, ok := t.last.(*loop); ok && l.concave {
+		s.Polyhedral, t.settled = false, false
+	}
 	if err == nil && result.Status != Stalled {
 		err = halt{result.Status}
 	}
@@ -195,6 +211,9 @@ func (m Descent) recipe(scale probe.Scale, resolution float64) Recipe {
 		Locality: m.Locality, Metric: m.Metric, Direction: m.Direction, Aggregation: m.Aggregation, Step: m.Step, Elements: m.Elements,
 		Stop: []StopRule{Plateau{Window: m.Window, Resolution: resolution, Variation: scale.Variation, TrustW: trustsW(m.Metric)}},
 	}
+	if m.Gamma == noGamma {
+		r, gamma = r.or(Recipe{Locality: untilted}), noGamma
+	}
 	if _, proximal := m.Metric.(metric.Proximal); proximal {
 		return r.or(ProximalBundle{Locality: bundle.Classic{Gamma: gamma}}.Recipe())
 	}
@@ -205,7 +224,7 @@ func (m Descent) recipe(scale probe.Scale, resolution float64) Recipe {
 	}.Recipe())
 }
 
-// cutShort is a stop rule that notes when it ends a stage before that has settled.
+// cutShort is a stop rule that clears a flag when it ends a stage, as that has then not settled.
 type cutShort struct {
 	rule    StopRule
 	settled *bool

@@ -36,5 +36,8 @@ func (m DoublyStabilized) Recipe() Recipe {
 
 // Run implements [Method].
 func (m DoublyStabilized) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
+	if gate.in.Convex() && m.Locality == nil {
+		m.Locality = bundle.Classic{} // which yields to convexity
+	}
 	return m.Recipe().Run(gate, x0, settings)
 }

@@ -64,7 +64,7 @@ func TestExploreLeavesAStartThatIsAMinimum(t *testing.T) {
 	} {
 		for _, method := range []solvers.Method{nil, solvers.ProximalBundle{}} {
 			c.settings.MaxEvaluations = 3000
-			r := solveWith(t, terraces, []float64{4, 3}, solvers.Explore{Method: method}, c.settings)
+			r := solveWith(t, terraces, []float64{4, 3}, solvers.Explore{Method: method, Seed: 1}, c.settings)
 			assert.InDelta(t, c.want, r.F, 1e-4, "%s, %T", name, method)
 			assert.Equal(t, solvers.Converged, r.Status, "%s, %T", name, method)
 		}
@@ -105,8 +105,9 @@ func TestExploreBeginsWithTheMethodsOwnRun(t *testing.T) {
 
 func TestExploreClaimsNothingOfAPointThatOnlyAHopHasReached(t *testing.T) {
 	statuses := map[solvers.Status]int{}
+	method := solvers.Explore{Method: solvers.Auto{Without: solvers.AutoDevices{Polyhedral: true}}} // slow enough to be cut short
 	for budget := 60; budget < 400; budget += 7 {
-		r := solveWith(t, terraces, []float64{4.2, 3.3, -5.1}, solvers.Explore{}, solvers.Settings{MaxEvaluations: budget})
+		r := solveWith(t, terraces, []float64{4.2, 3.3, -5.1}, method, solvers.Settings{MaxEvaluations: budget})
 		if statuses[r.Status]++; r.Status == solvers.Converged {
 			for _, v := range r.X {
 				assert.InDelta(t, math.Round(v), v, 1e-6, "budget %d", budget)

@@ -62,8 +62,9 @@ type Settings struct {
 	// Convex declares that f, and each term of a sum, is convex. No default part then tilts.
 	// If the answers prove otherwise, a warning says so, and nothing is claimed on its strength.
 	Convex bool
-	// Gap, which needs Convex, also ends the run as [Converged] once
-	// F − [Result.LowerBound] ≤ Gap·|F|. It changes no step, so a looser one never takes longer.
+	// Gap, which needs Convex, ends the run as [Converged] once F − [Result.LowerBound] is at most
+	// Gap·|F|, or the Tolerance. It changes no step, so a looser one never takes longer. Multipliers
+	// and Primal are then only as good as the gap. General constraints allow none.
 	Gap float64
 
 	// Workers is how many terms of a [bundle.Sum], or points of [Gate.EvaluateEach], are
@@ -114,7 +115,10 @@ type Result struct {
 	// Warnings name what went wrong without ending the run, one sentence each.
 	Warnings []string
 
-	// LowerBound is a bound on the minimum under [Settings.Convex], or else −Inf.
+	// LowerBound bounds the minimum under [Settings.Convex], and is −Inf if nothing does. It
+	// is the least value, within the bounds, of a combination of the run's linearizations.
+	// Where x_i has no bound, it assumes a minimizer within max(|X_i|, |X_i − x0_i|, ρ/G_i) of
+	// X_i. G_i is the largest |g_i| seen, and ρ lets one subgradient fall by about |F|.
 	LowerBound float64
 
 	// Violation is the largest violation of a constraint at X.
@@ -213,7 +217,7 @@ func newRun(ctx context.Context, oracle bundle.Oracle, x0 []float64, method Meth
 	return &run{
 		ctx: split.With(ctx, &split.Request{Workers: s.Workers}), method: method, settings: s, oracles: &gate.Oracles{Objective: oracle, Constraints: slices.Concat(s.Inequalities, s.Equalities)},
 		config: gate.Config{
-			Start: start, Box: box, Budget: s.MaxEvaluations, Target: s.Target, Primal: s.Primal, PrimalTerms: s.PrimalTerms, Convex: s.Convex,
+			Start: start, Box: box, Budget: s.MaxEvaluations, Target: s.Target, Primal: s.Primal, PrimalTerms: s.PrimalTerms, Convex: s.Convex, Gap: s.Gap,
 			Tolerance: s.Tolerance, ValueNoise: s.ValueNoise, SubgradientNoise: s.SubgradientNoise,
 			Inequalities: len(s.Inequalities), Equalities: len(s.Equalities), Feasibility: s.FeasibilityTolerance,
 		},
@@ -248,6 +252,9 @@ func (s Settings) withDefaults() (Settings, error) {
 	fields.NonNegative("SubgradientNoise", s.SubgradientNoise)
 	if fields.NonNegative("Gap", s.Gap); s.Gap > 0 && !s.Convex {
 		return s, errors.New("solvers.Settings.Gap needs Convex, as only a convex f has a lower bound to measure it by")
+	}
+	if s.Gap > 0 && (s.SubgradientNoise > 0 || len(s.Inequalities)+len(s.Equalities) > 0) {
+		return s, errors.New("solvers.Settings.Gap needs a lower bound, and there is none with SubgradientNoise, Inequalities or Equalities")
 	}
 	if s.PrimalTerms != nil && s.Primal == nil {
 		return s, errors.New("solvers.Settings.PrimalTerms needs Primal, whose entries it assigns to terms")

@@ -70,6 +70,10 @@ type Findings struct {
 	Noise float64 // the bound on the error in f, declared or found
 	Noisy bool    // the noise in f or g could fake a proof
 
+	// Polyhedral says that f has looked piecewise linear, and that an untilted [Descent] has found
+	// neither a linearization above f nor more pieces at one point than its bundle holds.
+	Polyhedral bool
+
 	// Settled says that the latest [Descent] ended because f had ceased to fall.
 	Settled bool
 }
@@ -85,6 +89,6 @@ func (s *Stages) Findings() Findings {
 	}
 	return Findings{
 		Units: k.Units, Scale: Scale(k.Scale), CoolingUnits: k.CoolingUnits,
-		Level: k.Level, Gap: k.Gap(), Noise: k.Noise, Noisy: k.Noisy(), Settled: s.settled,
+		Level: k.Level, Gap: k.Gap(), Noise: k.Noise, Noisy: k.Noisy(), Polyhedral: k.Polyhedral, Settled: s.settled,
 	}
 }

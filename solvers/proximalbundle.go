@@ -29,7 +29,13 @@ func (m ProximalBundle) Recipe() Recipe {
 	})
 }
 
+// convexElements is the default under [Settings.Convex], where no cut goes out of date.
+const convexElements = 200
+
 // Run implements [Method].
 func (m ProximalBundle) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
+	if gate.in.Convex() && m.Elements == 0 {
+		m.Elements = convexElements
+	}
 	return m.Recipe().Run(gate, x0, settings)
 }

@@ -3,6 +3,7 @@ package solvers
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/bundle"
@@ -41,17 +42,41 @@ func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
 	if err != nil {
 		return Result{}, err
 	}
+	stage := Stage{Recipe: r, Settings: Settings{Tolerance: settings.Tolerance}}
+	if size := smallness(x0, f, l.store.Trial().Subgradient); l.Run.Convex && size < 1 {
+		// The stopping tests take f to be of order one, and would hold long before any relative gap.
+		g := slices.Clone(l.store.Trial().Subgradient)
+		stage.ValueUnit, stage.Settings.Tolerance = size, settings.Tolerance*size
+		if l, err = stages.prepare(stage); err != nil {
+			return Result{}, err
+		}
+		copy(l.store.Trial().Subgradient, g)
+	}
 	l.begin(x0, f)
-	for {
+	for tolerance := stage.Settings.Tolerance; ; {
 		why, err := "", l.iterate()
 		if errors.Is(err, halt{Converged}) && !r.KeepIterates && leading {
 			why, err = gate.challenge(l)
 		}
+		if _, void := gate.in.Refuted(); void && l.Recipe.Locality == untilted && errors.As(err, new(halt)) {
+			why, err = "restart: f is not convex", nil
+		}
+		if errors.Is(err, halt{Converged}) && gate.aboveGap(tolerance) { // The test takes x to be of order one.
+			why, err = "restart: the gap is still open", nil
+			if stage.Settings.Tolerance *= tightening; stage.Settings.Tolerance < tightest*tolerance {
+				return stages.Finish(Result{Status: Stalled, Reason: openGapReason}, nil)
+			}
+		}
 		if err != nil {
-			return stages.Finish(Result{X: l.X, F: l.F, Subgradient: l.store.Centre().Subgradient, Stationarity: l.Stationarity}, err)
+			end := Result{X: l.X, F: l.F * l.value, Subgradient: l.store.Centre().Subgradient, Stationarity: l.stationarity()}
+			if l.slopes != nil {
+				end.Subgradient = l.slopes.Over(l.Run.NewVector(), end.Subgradient)
+			}
+			return stages.Finish(end, err)
 		}
 		// The parts start afresh, or a nonmonotone test could climb out again.
-		if l, err = stages.prepare(Stage{Recipe: r, Reason: why}); err != nil {
+		stage.Reason = why
+		if l, err = stages.prepare(stage); err != nil {
 			return Result{}, err
 		}
 		lowest := Point{X: x0, Subgradient: l.store.Trial().Subgradient}

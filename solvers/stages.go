@@ -119,8 +119,16 @@ func (s *Stages) prepare(stage Stage) (*loop, error) {
 	}
 	index := s.nextIndex()
 	s.pool.Reclaim()
-	l, err := newLoop(InexactLMBM(stage.Recipe).Recipe(), s.gate.in, settings.Observers, scaling.run(n, settings, &s.pool))
+	recipe, run := InexactLMBM(stage.Recipe).Recipe(), scaling.run(n, settings, &s.pool)
+	run.Convex = s.gate.in.Convex()
+	if s.gate.in.Rely(run.Convex); run.Convex {
+		recipe = recipe.forConvex(run, s.gate.in.Box() != nil)
+	}
+	l, err := newLoop(recipe, s.gate.in, settings.Observers, run)
 	if err == nil {
+		if s.gate.in.Primal().Guide(l.weighsWhole()); recipe.Locality == untilted {
+			l.stops = slices.Insert(l.stops, 0, StopState(StopFunc(l.whileConvex)))
+		}
 		l.Index, l.Event, l.scaling, s.last, s.gate.tolerance = index, stage.Reason, scaling, l, settings.Tolerance
 		if l.units != nil {
 			l.origin, l.outside = l.Run.NewVector(), l.Run.NewVector()

@@ -58,7 +58,7 @@ func solveSum(t *testing.T, oracle bundle.Oracle, x0 []float64, method solvers.M
 
 func TestSplitSavesEvaluations(t *testing.T) {
 	for _, name := range []string{"sum-cover", "sum-assignment", "sum-flow", "sum-schedule"} {
-		p, s := sumProblem(t, name, 40)
+		p, s := sumProblem(t, name, 60)
 		whole, _ := solveSum(t, p.Oracle, p.Start, solvers.ProximalBundle{}, s)
 		s.Observers = []solvers.Observer{new(conformance.Monitor)}
 		r, groups := solveSum(t, p.Oracle, p.Start, byTerms, s)

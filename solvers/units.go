@@ -44,7 +44,7 @@ func newScaling(stage Stage, n int) (scaling, error) {
 
 // run returns the run as the parts see it.
 func (s scaling) run(n int, settings Settings, pool *bundle.Pool) bundle.Run {
-	r := bundle.Run{Dim: n, Tolerance: settings.Tolerance / s.value, ValueNoise: settings.ValueNoise / s.value, SubgradientNoise: settings.SubgradientNoise, Convex: settings.Convex, Pool: pool}
+	r := bundle.Run{Dim: n, Tolerance: settings.Tolerance / s.value, ValueNoise: settings.ValueNoise / s.value, SubgradientNoise: settings.SubgradientNoise, Pool: pool}
 	if s.slopes != nil {
 		r.SubgradientNoise *= floats.Max(s.slopes)
 	}

@@ -1,6 +1,8 @@
 package certify
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/internal/ieee"
@@ -21,11 +23,12 @@ func (c *certifier) turning() (sum float64) {
 
 // bend looks to both sides, well beyond the cuts, for a linearization error below
 // −blur. It returns the slope there over the negative curvature, or 0 if it finds none.
-func (c *certifier) bend(blur float64) (radius float64, err error) {
+func (c *certifier) bend(blur, length float64) (radius float64, err error) {
 	slope := floats.Norm(c.units.Times(c.scaled, c.slopes), 2)
 	near := c.turning() / slope
+	far := max(3000*near, 30*math.Sqrt(blur*length/slope)) // where a radius of about the length shows
 	c.drawDirection()
-	for _, c.length = range []float64{30 * near, 30 * near, 3000 * near, 3000 * near} {
+	for _, c.length = range []float64{30 * near, 30 * near, far, far} {
 		floats.Scale(-1, c.Direction)
 		if _, err := c.look(); err != nil || c.lower {
 			return 0, err

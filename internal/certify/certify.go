@@ -43,7 +43,7 @@ func prove(s *stage.Shared, event string, maxBytes float64) (p proof, err error)
 	}
 	if p.holds, err = c.run(); p.holds {
 		if c.claim(s); c.turning() > c.harmless {
-			p.bend, err = c.bend(s.Spacing() + resolution(s))
+			p.bend, err = c.bend(s.Spacing()+resolution(s), s.Scale.Length)
 		}
 	}
 	if p.holds && !c.lower {
@@ -64,7 +64,7 @@ func newCertifier(s *stage.Shared, event string, maxBytes float64) (*certifier, 
 	}
 	n, own := len(s.Best.X), s.Gate.Primal().At(s.Best.X)
 	c := &certifier{
-		gate: s.Gate, reporter: s.Reporter, gap: s.Gap(), units: s.Units, hull: qp.NewHull[*cut](n),
+		gate: s.Gate, reporter: s.Reporter, gap: s.Gap(), polyhedral: s.Polyhedral, units: s.Units, hull: qp.NewHull[*cut](n),
 		capacity: max(min(n+2, hullWork/n, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
 		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
 	}
@@ -85,6 +85,7 @@ func (c *certifier) claim(s *stage.Shared) {
 	c.combinePrimals()
 	s.Gate.Primal().Claim(c.primals.aggregate)
 	s.Measures = c.Measures()
+	s.Gate.Rely(c.convex)
 }
 
 // certifier is the state of one search for a certificate.
@@ -98,6 +99,9 @@ type certifier struct {
 	capacity int
 	harmless float64 // as a hidden fall along a curved kink
 	cone     *Cone   // nil without constraints
+
+	convex, polyhedral bool  // f is declared so, and looks so
+	known              []cut // that need no evaluation: the cone's rays, or the run's latest cuts
 
 	reach, length float64 // the longest usual step, and the next, in the units
 	lower         bool    // the latest trial is lower by more than the gap
@@ -121,7 +125,9 @@ type cut struct {
 	error, distance float64
 	sweep           float64 // Σ|g_i·s_i|, for the step s at which it was found
 	primal          primal.Cut
-	ray             int // its place in the cone, from 1, or 0
+	norm            float64   // in the weights, of a known cut
+	far             []float64 // its point, if that is too distant for it to count
+	ray             int       // its place in the cone, from 1, or 0
 }
 
 func (c *certifier) apply(dst, v []float64) {
@@ -138,9 +144,18 @@ func (c *certifier) run() (proved bool, err error) {
 	}
 	c.reweigh()
 	c.admit(c.newCut(cut{subgradient: c.Centre.Subgradient, primal: c.primals.centre}))
+	if c.cone == nil {
+		if err := c.recall(c.polyhedral); err != nil || c.lower {
+			return false, err
+		}
+	}
 	patience := 30 + 3*c.capacity // evaluations in which the combination must shrink tenfold
 	for mark, since := math.Inf(1), 0; ; {
-		c.addRays()
+		if c.cone != nil || math.IsInf(mark, 1) {
+			c.addKnown(knownPasses * len(c.known))
+		} else {
+			c.addKnown(knownPerCut)
+		}
 		if c.hull.Shortest(c.short); c.nearlyCancels() {
 			if c.combine(); !c.release() {
 				return c.cancels() && (c.leeway == 1 || c.Error <= roundedError*c.gap), nil
@@ -176,7 +191,7 @@ func (c *certifier) addCut(norm float64) (found bool, err error) {
 	}
 	if full {
 		c.combinePrimals()
-		whole := cut{c.Aggregate, c.Error, c.Distance, c.turning(), c.primals.aggregate, 0}
+		whole := cut{subgradient: c.Aggregate, error: c.Error, distance: c.Distance, sweep: c.turning(), primal: c.primals.aggregate}
 		cuts, _ := c.hull.Members()
 		c.spare = append(c.spare, cuts...)
 		c.hull.Clear()
@@ -185,8 +200,15 @@ func (c *certifier) addCut(norm float64) (found bool, err error) {
 	if c.note(c.Trial.Subgradient) {
 		c.reweigh()
 	}
-	c.admit(c.newCut(cut{c.Trial.Subgradient, c.linearization(), floats.Distance(c.Trial.X, c.Centre.X, 2), c.Trial.Change(c.Centre), c.primals.trial, 0}))
+	c.admit(c.newCut(c.trialCut()))
 	return true, nil
+}
+
+func (c *certifier) trialCut() cut {
+	return cut{
+		subgradient: c.Trial.Subgradient, error: c.linearization(), distance: floats.Distance(c.Trial.X, c.Centre.X, 2),
+		sweep: c.Trial.Change(c.Centre), primal: c.primals.trial,
+	}
 }
 
 // nearlyCancels tests the hull's own combination, with a margin for its rounding.

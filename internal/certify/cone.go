@@ -1,9 +1,6 @@
 package certify
 
 import (
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/bundlekit/bundlekit/internal/kernel"
 	"github.com/bundlekit/bundlekit/internal/stage"
 )
 
@@ -22,6 +19,9 @@ func InCone(s *stage.Shared, cone Cone, event string, maxBytes float64) (weights
 	}
 	c.cone, c.capacity = &cone, max(c.capacity, len(c.slopes)+2) // A full hull would lose the rays' weights.
 	c.note(cone.Slopes)
+	for j, ray := range cone.Rays {
+		c.known = append(c.known, cut{subgradient: ray, ray: j + 1})
+	}
 	if proved, err = c.run(); !proved || c.turning() > c.harmless {
 		return nil, false, err
 	}
@@ -35,23 +35,4 @@ func InCone(s *stage.Shared, cone Cone, event string, maxBytes float64) (weights
 	}
 	wrong, err := s.Gate.Contradicted()
 	return weights, !wrong && err == nil, err
-}
-
-// addRays adds rays to the hull for as long as one shortens the combination.
-func (c *certifier) addRays() {
-	const slack = 1e-10 // of a cosine
-	for pass := 0; c.cone != nil && pass < 4*len(c.cone.Rays); pass++ {
-		c.hull.Shortest(c.short)
-		best, least := -1, -slack*floats.Norm(c.short, 2)
-		for j, ray := range c.cone.Rays {
-			floats.MulTo(c.scaled, ray, c.weights)
-			if slope := kernel.Dot(c.scaled, c.short) / floats.Norm(c.scaled, 2); slope < least {
-				best, least = j, slope
-			}
-		}
-		if best < 0 || c.nearlyCancels() {
-			return
-		}
-		c.admit(c.newCut(cut{subgradient: c.cone.Rays[best], ray: best + 1}))
-	}
 }

@@ -13,6 +13,7 @@ import (
 const (
 	confirmations = 3
 	confirmShare  = 0.01 // of the kink's radius, and of the last distance
+	returned      = 0.1  // of that distance, within which a descent has come back
 	leastStride   = 0.01
 )
 
@@ -24,12 +25,14 @@ type confirmation struct {
 }
 
 // run confirms the certificate if a descent comes back to the same level. One that stops
-// higher on the kink is followed by one from the opposite side, and then by one from nearer.
+// higher on the kink, or elsewhere, is followed by one from the opposite side, and
+// then by one from nearer.
 func (c *confirmation) run(radius float64) (bool, error) {
 	proved, level, centre := c.Measures, c.Level, slices.Clone(c.Best.X)
 	for k, distance := 0, confirmShare*radius; k < confirmations; k, distance = k+1, distance*confirmShare {
 		end, err := c.descendAfter(c.EvaluateNear(&c.Current, c.Best, distance))
-		if err == nil && end > level+c.Gap() {
+		strayed := floats.Norm(c.Units.Over(c.Near.X, floats.SubTo(c.Near.X, c.ended, centre)), 2) > returned*distance
+		if err == nil && !c.GainedOn(level) && (end > level+c.Gap() || strayed) {
 			end, err = c.descendAfter(c.evaluateAlong(centre, c.ended, -1))
 		}
 		switch {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/probe"
 )
@@ -43,6 +45,9 @@ func (c *certifier) reweigh() {
 	for i := range c.weights {
 		c.weights[i] = c.weight(i)
 	}
+	for j := range c.known {
+		c.known[j].norm = floats.Norm(floats.MulTo(c.scaled, c.known[j].subgradient, c.weights), 2)
+	}
 	cuts, _ := c.hull.Members()
 	cuts = slices.Clone(cuts)
 	c.hull.Clear()
@@ -74,6 +79,13 @@ func (c *certifier) hold() {
 		for i, g := range c.Centre.Subgradient {
 			c.held[i] = c.stops(i, g)
 		}
+	}
+}
+
+// holdAll leaves out every variable on a bound, until a combination points inwards there.
+func (c *certifier) holdAll() {
+	for i := range c.held {
+		c.held[i] = c.stops(i, 1) || c.stops(i, -1)
 	}
 }
 

@@ -56,6 +56,7 @@ type Config struct {
 	Feasibility              float64 // the largest violation at a feasible point
 
 	Convex      bool
+	Gap         float64
 	Primal      func() []float64
 	PrimalTerms []int
 }
@@ -67,18 +68,20 @@ type Gate struct {
 	config Config
 	parent *Gate // from whose records the source makes its own, or nil
 
-	evaluations int
-	failure     error // what has ended the run
-	latest      *Record
-	valuesOnly  bool
+	evaluations, aside int
+	failure            error // what has ended the run
+	latest             *Record
+	valuesOnly         bool
 
 	mirror
 	keeper
 	splitter
 	precision precision
+	memory    memory
 	audit     audit
 	auditor   *Gate // whose audit counts: g itself as a rule, or nil for none
 	primal    *primal.Recovery
+	convexity *convexity // nil unless f is declared convex
 
 	first, firstSlope float64       // f and ‖g‖ at the first evaluation
 	demand, pending   bundle.Demand // the one in the source's context, and the next
@@ -98,11 +101,14 @@ func New(ctx context.Context, source Source, c Config) *Gate {
 	if g.ranking.Tolerance = c.Feasibility; !g.constrained() || c.Polyhedron != nil {
 		g.auditor = g
 	}
-	if c.Box != nil {
-		g.primal = primal.New(c.Primal, c.Start, c.Box.Lower, c.Box.Upper)
-	} else {
-		g.primal = primal.New(c.Primal, c.Start, nil, nil)
+	if c.Convex {
+		g.convexity = &convexity{root: g}
 	}
+	recovery := primal.Config{Read: c.Primal, Start: c.Start, Convex: g.Convex(), Gap: c.Gap > 0}
+	if c.Box != nil {
+		recovery.Lower, recovery.Upper = c.Box.Lower, c.Box.Upper
+	}
+	g.primal = primal.New(recovery)
 	return g
 }
 
@@ -110,7 +116,7 @@ func New(ctx context.Context, source Source, c Config) *Gate {
 // its own. It has no constraints and no target, and leaves g a reserve of evaluations.
 func (g *Gate) Derive(source Source, reserve int) *Gate {
 	c := g.config
-	c.Budget, c.Target, c.Inequalities, c.Equalities = g.Left()-reserve, nil, 0, 0
+	c.Budget, c.Target, c.Inequalities, c.Equalities, c.Convex = g.Left()-reserve, nil, 0, 0, false
 	derived := New(g.ctx, source, c)
 	derived.parent = g
 	return derived
@@ -124,8 +130,11 @@ func (g *Gate) Extend(source Source, reserve int) *Gate {
 		return g.Derive(source, reserve)
 	}
 	c.Budget, c.Target, c.Inequalities, c.Equalities, c.Box = g.Left()-reserve, nil, 0, 0, nil
+	c.Convex = g.Convex() // Its cuts bound f on the polyhedron.
 	extended := New(g.ctx, source, c)
-	extended.auditor, extended.parent = g, g
+	if extended.auditor, extended.parent = g, g; c.Convex {
+		extended.convexity, g.convexity.extended = g.convexity, extended
+	}
 	return extended
 }
 
@@ -160,7 +169,15 @@ func (g *Gate) Canceled(err error) bool { return g.ctx.Err() != nil && errors.Is
 func (g *Gate) Latest() *Record { return g.latest }
 
 // Random returns a generator that depends only on how far the run has come.
-func (g *Gate) Random() *rand.Rand { return rand.New(rand.NewPCG(1, uint64(g.evaluations))) }
+func (g *Gate) Random() *rand.Rand { return rand.New(rand.NewPCG(1, uint64(g.evaluations-g.aside))) }
+
+// Aside runs a test whose evaluations do not count for [Gate.Random], so that one which finds
+// nothing leaves the rest of the run as it would have been.
+func (g *Gate) Aside(test func()) {
+	before := g.evaluations
+	test()
+	g.aside += g.evaluations - before
+}
 
 // IgnoreSubgradients takes them all for zero from now on, and ends the audit.
 func (g *Gate) IgnoreSubgradients() { g.valuesOnly, g.audit = true, audit{settled: true} }
@@ -203,6 +220,8 @@ func (g *Gate) refusal(x, subgradient []float64) error {
 	switch n := len(g.config.Start); {
 	case g.ctx.Err() != nil:
 		return g.ctx.Err()
+	case g.GapClosed():
+		return ErrGap
 	case g.Left() <= 0:
 		return ErrBudget
 	case len(x) != n || len(subgradient) != n:
@@ -258,7 +277,9 @@ func (g *Gate) takeIn(r *Record) (usable bool) {
 	if usable {
 		g.last, g.audit.steepest = r.F, max(g.audit.steepest, g.square)
 		g.measurePrecision(r)
+		g.checkConvexity(r)
 		g.failure = g.recordPrimal(r)
+		g.remember(r)
 	}
 	g.keep(r, usable)
 

@@ -102,6 +102,11 @@ func (g *Gate) measurePrecision(r *Record) {
 	tally(&p.places, &p.atPlaces, digits-1-exponent)
 }
 
+// unknown reports whether the values so far are too few to tell, and none is long.
+func (p *precision) unknown() bool {
+	return p.values < leastValues && (p.bits <= shortBits || p.digits <= shortDigits+4)
+}
+
 // tally keeps the most of a series, and how often it has occurred.
 func tally(most, times *int, v int) {
 	if v > *most {
@@ -113,7 +118,8 @@ func tally(most, times *int, v int) {
 }
 
 // compare takes two points with about the same value. Rounding shows in a tie where their
-// slopes call for a change, or in a jump between neighbours where they call for none.
+// slopes call for a change, or in a jump between neighbours where they call for none,
+// or in neighbours on one linear piece that are not in line.
 func (p *precision) compare(a, b *Point) {
 	const (
 		coarsest    = 1e-5 // of the size of f and its terms; beyond it, f is a staircase
@@ -131,6 +137,8 @@ func (p *precision) compare(a, b *Point) {
 	case jump == 0 && change > 10*ieee.Trusted*size && change < coarsest*size:
 		p.step = max(p.step, change, single*size)
 	case jump > max(unexplained*allowed, single/2*size) && distance > 0 && distance < near*length:
+		p.step = max(p.step, single*size)
+	case math.Abs(a.F-b.F-from) > single/16*size && distance > 0 && distance < near*length && slices.Equal(a.Subgradient, b.Subgradient):
 		p.step = max(p.step, single*size)
 	}
 }

@@ -2,16 +2,23 @@
 // combinations of the subproblem solutions behind a run's subgradients.
 package primal
 
-import "github.com/bundlekit/bundlekit/internal/kernel"
+import (
+	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/kernel"
+)
 
 // Cut is a linearization of f, with the subproblem solution behind it: its value at the
 // start of the run, then its n slopes, then the solution. All are as the oracle gave them,
 // whatever units, tilts or reflections a method works with, and all combine linearly.
-// An empty Cut stands for an unknown solution.
+// Where the solution is unknown, a Cut ends after its slopes or is empty.
 type Cut []float64
 
 // Set makes c a copy of from.
 func (c *Cut) Set(from Cut) { *c = append((*c)[:0], from...) }
+
+// at returns its value at a step from the start.
+func (c Cut) at(step []float64) float64 { return c[0] + kernel.Dot(c[1:][:len(step)], step) }
 
 // Mixer forms combinations of cuts. The zero value is ready.
 type Mixer struct {
@@ -30,13 +37,18 @@ func (m *Mixer) Add(weight float64, c Cut) {
 	}
 }
 
-// Into sets dst, which may be one of the terms, to their sum. It is unknown if any of them is.
+// Into sets dst, which may be one of the terms, to their sum. It is as long as the shortest.
 func (m *Mixer) Into(dst *Cut) {
 	if m.unknown || len(m.rows) == 0 {
 		*dst = (*dst)[:0]
 	} else {
-		if len(*dst) == 0 {
-			dst.Set(m.rows[0])
+		shortest := slices.MinFunc(m.rows, func(a, b []float64) int { return len(a) - len(b) })
+		if len(*dst) < len(shortest) {
+			dst.Set(shortest)
+		}
+		*dst = (*dst)[:len(shortest)]
+		for j, row := range m.rows {
+			m.rows[j] = row[:len(shortest)]
 		}
 		m.pass.Combine(*dst, m.weights, m.rows...)
 		m.pass.Run()

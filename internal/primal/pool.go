@@ -14,6 +14,7 @@ const (
 	// for each evaluation, and poolNumbers numbers in all.
 	extraCuts, leastCuts    = 30, 4
 	poolSlopes, poolNumbers = 1 << 19, 1 << 23
+	boundSlopes             = 1 << 16 // in place of poolSlopes, where only a bound is asked for
 
 	nearBound = 1e-3 // the share of the neighbourhood within which a bound can hold a variable
 	maxFaces  = 4    // sets of held variables tried for one combination
@@ -36,6 +37,9 @@ func (r *Recovery) collect(c Cut) {
 	p, n := &r.pool, len(r.start)
 	p.add(c)
 	capacity := max(min(2*n+extraCuts, poolSlopes/n, poolNumbers/len(c)), leastCuts)
+	if r.length == 0 {
+		capacity = max(min(capacity, boundSlopes/n), leastCuts)
+	}
 	if len(p.cuts) < capacity {
 		return
 	}
@@ -123,7 +127,7 @@ func (r *Recovery) face(guide Cut) (z []float64, free []int) {
 func (r *Recovery) setRows(z []float64, free []int) {
 	p, k, values := &r.pool, len(free), make([]float64, len(r.pool.cuts))
 	for j, c := range p.cuts {
-		values[j] = c[0] + floats.Dot(c[1:][:len(z)], z)
+		values[j] = c.at(z)
 	}
 	highest, unit := floats.Max(values), r.radius*math.Sqrt(float64(len(z)))
 	for j, c := range p.cuts {

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/bundlekit/bundlekit/internal/ieee"
 )
 
@@ -20,38 +18,55 @@ const leastWindow, windowShare = 16, 6
 type Recovery struct {
 	read                func() []float64
 	start, lower, upper []float64
-	length              int // of a solution, once known
+	convex              bool // the cuts bound f, and are kept even without their solutions
+	awaited             bool // the run may end by that bound
+	length              int  // of a solution, once known
 
 	latest, lowest, centre evaluation
 	slopes                 []float64 // G, the largest |g_i|
+	densest                int       // the most entries of one subgradient that were not zero
 	radius                 float64   // of the neighbourhood, as G_i·|z_i − x_i|
 
-	best, final Cut
-	claimed     bool // final is set, though it may be unknown
-	mean        Cut
-	total       float64 // of the weights in mean
-	count, from int     // evaluations, and those before the window
-	pool        pool
-	mixer       Mixer
+	best, final        Cut
+	bestBound, assumed float64 // see bound
+	first              float64 // f at the start
+	guided             bool    // an aggregation over a whole bundle makes the offers
+	claimed            bool    // final is set, though it may be unknown
+	mean               Cut
+	total              float64 // of the weights in mean
+	count, from        int     // evaluations, and those before the window
+	pool               pool
+	mixer              Mixer
 }
 
 // evaluation is a cut with the point where it was made.
 type evaluation struct {
 	x   []float64
+	f   float64
 	cut Cut
 }
 
 func (e *evaluation) set(from *evaluation) {
-	e.x = append(e.x[:0], from.x...)
+	e.x, e.f = append(e.x[:0], from.x...), from.f
 	e.cut.Set(from.cut)
 }
 
-// New returns the recovery of a run, or nil if read is. The bounds are both nil or neither.
-func New(read func() []float64, start, lower, upper []float64) *Recovery {
-	if read == nil {
+// Config is what a recovery is for.
+type Config struct {
+	Read                func() []float64 // the latest solution; may be nil
+	Start, Lower, Upper []float64        // the bounds are both nil or neither
+	Convex              bool             // the cuts are to bound f
+	Gap                 bool             // and the run waits for that bound
+}
+
+// New returns the recovery of a run, or nil if it asks for no solution and no bound.
+func New(c Config) *Recovery {
+	if c.Read == nil && !c.Convex {
 		return nil
+	} else if c.Read == nil {
+		c.Read = func() []float64 { return nil }
 	}
-	return &Recovery{read: read, start: start, lower: lower, upper: upper, slopes: make([]float64, len(start))}
+	return &Recovery{read: c.Read, convex: c.Convex, awaited: c.Gap, start: c.Start, lower: c.Lower, upper: c.Upper, slopes: make([]float64, len(c.Start))}
 }
 
 // Record takes in an evaluation with finite answers, and reads its solution.
@@ -65,30 +80,31 @@ func (r *Recovery) Record(x []float64, f float64, subgradient []float64, lowest 
 	} else if i := ieee.FirstNonFinite(solution); i >= 0 {
 		return fmt.Errorf("returned %g at index %d; it must be finite", solution[i], i)
 	}
+	value, entries := f, 0
 	for i, g := range subgradient {
-		f, r.slopes[i] = f+g*(r.start[i]-x[i]), max(r.slopes[i], math.Abs(g))
+		if g != 0 {
+			value, r.slopes[i], entries = value+g*(r.start[i]-x[i]), max(r.slopes[i], math.Abs(g)), entries+1
+		}
 	}
-	if e.x, e.cut = append(e.x[:0], x...), e.cut[:0]; len(solution) > 0 {
-		e.cut = append(append(append(e.cut, f), subgradient...), solution...)
+	if r.lowest.x == nil {
+		r.first = f
+	}
+	r.densest = max(r.densest, entries)
+	if e.x, e.f, e.cut = append(e.x[:0], x...), f, e.cut[:0]; len(solution) > 0 || r.convex {
+		e.cut = append(append(append(e.cut, value), subgradient...), solution...)
 	}
 	if lowest || r.lowest.x == nil { // The gate may have been offered its best point.
 		r.lowest.set(e)
 		r.measure()
 	}
-	if len(e.cut) > 0 {
+	if len(r.best) > 0 {
+		r.bestBound, r.assumed = r.bound(r.best)
+	}
+	if len(e.cut) > 0 && (r.length > 0 || r.awaited && !r.guided) { // Else the method's own offers serve.
 		r.collect(e.cut)
 		r.average(e.cut)
 	}
 	return nil
-}
-
-// measure makes the neighbourhood as large as the lowest point, or the way to it.
-func (r *Recovery) measure() {
-	sum := 0.0
-	for i, x := range r.lowest.x {
-		sum += r.slopes[i] * max(math.Abs(x), math.Abs(x-r.start[i]))
-	}
-	r.radius = cmp.Or(sum/float64(len(r.slopes)), floats.Max(r.slopes), 1)
 }
 
 // average serves where n is too large for the pool. Steps of one size along
@@ -117,7 +133,7 @@ func (r *Recovery) Latest() Cut {
 // Leave remembers the cut at the point where a stage ends, for the next.
 func (r *Recovery) Leave(x []float64, c Cut) {
 	if r != nil {
-		r.centre.set(&evaluation{x, c})
+		r.centre.set(&evaluation{x: x, cut: c})
 	}
 }
 
@@ -143,8 +159,19 @@ func (r *Recovery) find(x []float64) *evaluation {
 
 // Offer keeps a combination if it is the best so far.
 func (r *Recovery) Offer(c Cut) {
-	if r != nil && len(c) > 0 && (len(r.best) == 0 || r.bound(c) > r.bound(r.best)) {
+	if r == nil || len(c) == 0 {
+		return
+	}
+	if bound, assumed := r.bound(c); len(r.best) == 0 || bound > r.bestBound {
 		r.best.Set(c)
+		r.bestBound, r.assumed = bound, assumed
+	}
+}
+
+// Guide says whether the offers to come are those of an aggregation over a whole bundle.
+func (r *Recovery) Guide(whole bool) {
+	if r != nil {
+		r.guided = whole
 	}
 }
 
@@ -156,36 +183,32 @@ func (r *Recovery) Claim(c Cut) {
 	}
 }
 
-// bound returns the least value of a cut over the neighbourhood, within the box.
-func (r *Recovery) bound(c Cut) float64 {
-	value := c[0]
-	for i, x := range r.lowest.x {
-		g := c[1+i]
-		if g == 0 {
-			continue
-		}
-		z := x - math.Copysign(r.radius/r.slopes[i], g)
-		if r.lower != nil {
-			z = min(max(z, r.lower[i]), r.upper[i])
-		}
-		value += g * (z - r.start[i])
+// Improve offers the combinations that the subgradients so far allow.
+func (r *Recovery) Improve() {
+	if r != nil {
+		r.Offer(r.mean)
+		r.combine()
 	}
-	return value
 }
 
 // Solution returns the combined solution of the claim, if the run has converged, or else
 // the best. It is nil if none is known.
 func (r *Recovery) Solution(converged bool) []float64 {
-	if r == nil {
+	if r == nil || r.length == 0 {
 		return nil
 	}
-	c := r.final
-	if !converged || !r.claimed {
-		r.Offer(r.mean)
-		r.combine()
-		c = r.best
+	if converged && r.claimed {
+		return r.solution(r.final)
 	}
-	if len(c) == 0 {
+	r.Improve()
+	return r.Best()
+}
+
+// Best returns the solution of the best combination so far, or nil.
+func (r *Recovery) Best() []float64 { return r.solution(r.best) }
+
+func (r *Recovery) solution(c Cut) []float64 {
+	if len(c) <= 1+len(r.start) {
 		return nil
 	}
 	return slices.Clone(c[1+len(r.start):])

@@ -12,7 +12,7 @@ import (
 func TestSlopesCancelInBoundedMemory(t *testing.T) {
 	const n = 10
 	random, x, g := rand.New(rand.NewPCG(1, 2)), make([]float64, n), make([]float64, n)
-	r := New(func() []float64 { return g }, x, nil, nil)
+	r := New(Config{Read: func() []float64 { return g }, Start: x})
 	for k := range 5000 {
 		for i := range g {
 			g[i] = 0.5 + random.NormFloat64()

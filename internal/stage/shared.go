@@ -18,6 +18,12 @@ import (
 // GapShare is the gap δ as a share of εV.
 const GapShare = 1e-3
 
+// The latest evaluations are kept for a proof, unless n is so large that too few of them fit.
+const (
+	recalledBase, recalledPerVariable = 100, 6
+	recalledNumbers, recalledDim      = 1 << 21, 2000
+)
+
 // Shared is what the stages of a run know of its problem. A stage works from a copy of
 // Best in Current, and hands its end to [Shared.Accept] or [Shared.Review].
 type Shared struct {
@@ -32,6 +38,7 @@ type Shared struct {
 	FirstSlopes []float64 // |g| where the scale was measured; nil before that
 	Units       probe.Units
 	Scale       probe.Scale // in those units
+	Polyhedral  bool        // f looks convex and piecewise linear so far
 
 	Noise          float64 // the bound on the error in f, declared or estimated
 	slopeNoise     float64 // the error in g times the length, estimated
@@ -53,6 +60,9 @@ type Shared struct {
 
 // Begin makes the evaluated point Best the origin.
 func (s *Shared) Begin() error {
+	if n := len(s.Best.X); n <= recalledDim {
+		s.Gate.Remember(recalledBase+recalledPerVariable*n, recalledNumbers)
+	}
 	s.Origin, s.Scale, s.Noise = slices.Clone(s.Best.X), probe.Scale{Length: 1, Variation: 1}, s.ValueNoise
 	if s.Level, s.Measures = s.Best.F, MeasuresAt(s.Best); s.Measures.Norm == 0 {
 		return nil
@@ -62,6 +72,7 @@ func (s *Shared) Begin() error {
 
 // Measure probes the scale at the best point, and if asked a unit for each variable.
 func (s *Shared) Measure(eachVariable bool) (err error) {
+	first := s.FirstSlopes == nil
 	s.FirstSlopes, s.Units, s.CoolingUnits = probe.Magnitudes(s.Best.Subgradient), nil, nil
 	switch {
 	case s.FixedScale:
@@ -69,6 +80,13 @@ func (s *Shared) Measure(eachVariable bool) (err error) {
 		s.Units, s.Scale, err = probe.MeasureUnits(s.Gate, s.Best, s.Noise)
 	default:
 		s.Scale, err = probe.MeasureScale(s.Gate, s.Best, s.Noise)
+	}
+	switch {
+	case err != nil || !first || s.FixedScale || s.Noisy():
+	case s.Gate.Latest().Terms != nil: // A convex sum takes too few evaluations to spend any on this.
+		s.Polyhedral = true
+	default:
+		s.Gate.Aside(func() { s.Polyhedral, err = probe.Linear(s.Gate, s.Best.X) })
 	}
 	return err
 }

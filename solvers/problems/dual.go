@@ -157,3 +157,12 @@ func newFacilityDual(rng *rand.Rand, n int) Problem {
 	}
 	return convexWithMinimizer(bundle.Func(f), make([]float64, n), prices)
 }
+
+// duals lists every family of generated duals with one model for all of f, at a small size and a middling one.
+var duals = []member{
+	{"assignment-dual", 50}, {"assignment-dual", 250}, {"transport-dual", 50}, {"transport-dual", 250},
+	{"set-cover-dual", 50}, {"set-cover-dual", 500}, {"facility-dual", 50}, {"facility-dual", 500},
+	{"covering-box", 200}, {"covering-box", 1000}, {"capacity-box", 20}, {"capacity-box", 60},
+	{"knapsack-box", 20}, {"knapsack-box", 60}, {"signed-box", 100}, {"signed-box", 500},
+	{"p-median-dual", 100}, {"p-median-dual", 400}, {"flow-dual", 100}, {"flow-dual", 400},
+}

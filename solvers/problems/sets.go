@@ -52,6 +52,7 @@ var sets = []struct {
 	{"sampled-tuning", setOf(surveyFamilies)}, {"sampled-held-out", setOf(sensorFamilies)},
 	{"nonconvex", setOf(nonconvexTuning, nonconvexHeldOut)},
 	{"nonconvex-tuning", setOf(nonconvexTuning)}, {"nonconvex-held-out", setOf(nonconvexHeldOut)},
+	{"duals", listed(duals)},
 	{"bounded", setOf(boundedTuning, boundedHeldOut)},
 	{"bounded-tuning", setOf(boundedTuning)}, {"bounded-held-out", setOf(boundedHeldOut)},
 	{"constrained", withRescaled(constrainedTuning, constrainedHeldOut)},

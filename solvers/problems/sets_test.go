@@ -31,7 +31,7 @@ func everyProblem() []problems.Problem {
 	large := slices.DeleteFunc(slices.Clone(sets["large"]), func(p problems.Problem) bool {
 		return slices.ContainsFunc(standard, func(q problems.Problem) bool { return id(p) == id(q) })
 	})
-	return slices.Concat(standard, sets["classics"], sets["applied"], copies, large, sets["sampled"], sets["nonconvex"], sets["bounded"], sets["constrained"], sets["linear"], sets["sums"])
+	return slices.Concat(standard, sets["classics"], sets["applied"], copies, large, sets["sampled"], sets["nonconvex"], sets["bounded"], sets["constrained"], sets["linear"], sets["sums"], sets["duals"])
 }
 
 func TestSetsHaveTheDocumentedSizes(t *testing.T) {
@@ -44,7 +44,7 @@ func TestSetsHaveTheDocumentedSizes(t *testing.T) {
 		"large": 36, "large-tuning": 19, "large-held-out": 17, "sampled": 24, "sampled-tuning": 12, "sampled-held-out": 12,
 		"nonconvex": 24, "nonconvex-tuning": 12, "nonconvex-held-out": 12,
 		"bounded": 32, "bounded-tuning": 16, "bounded-held-out": 16,
-		"constrained": 32, "constrained-tuning": 16, "constrained-held-out": 16, "linear": 12, "sums": 12,
+		"constrained": 32, "constrained-tuning": 16, "constrained-held-out": 16, "linear": 12, "sums": 12, "duals": 20,
 	}, sizes)
 	_, err := problems.Set("heldout")
 	assert.ErrorContains(t, err, "held-out")

@@ -61,7 +61,7 @@ func (g *Gate) minimizeConstrained(method Method, settings Settings) (result Res
 			g.relay.event = ""
 		}
 		r, err := round.minimize(method, x0, settings)
-		if round.in.Evaluations() > 0 {
+		if _, local := g.localVerdict(&r); round.in.Evaluations() > 0 && !local {
 			r, err = round.settle(r, err)
 		}
 		ending := endings[r.Status]

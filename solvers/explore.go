@@ -45,7 +45,7 @@ func (m Explore) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 	}
 	var err error
 	e.settled, err = e.stages.Minimize(Stage{Method: e.method}, x0)
-	if e.noise = e.settled.Noise; err != nil || settings.Convex && e.settled.Status == Converged {
+	if e.noise, e.spent = e.settled.Noise, e.settled.X == nil; err != nil || e.spent || settings.Convex && e.settled.Status == Converged {
 		return e.finish(err)
 	}
 	e.hops = &hopper{random: rand.New(rand.NewPCG(m.Seed, 1)), start: x0, lower: settings.Lower, upper: settings.Upper}

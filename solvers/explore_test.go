@@ -170,3 +170,23 @@ func TestLocalRunsKnowNothingOfEachOther(t *testing.T) {
 	_, err := solvers.Minimize(context.Background(), terraces, []float64{9}, multistart{{1, 2}}, solvers.Settings{})
 	assert.ErrorContains(t, err, "a start of dimension 1")
 }
+
+func TestExploreFollowsAnotherStage(t *testing.T) {
+	p, err := problems.New("hs39", 0)
+	require.NoError(t, err)
+	chain := solvers.Chain{solvers.Cooling{Steps: 10}, solvers.Explore{}}
+	for budget := 1; budget < 40; budget++ {
+		assert.Equal(t, budget, solveWith(t, p.Oracle, p.Start, chain, solvers.Settings{Equalities: p.Equalities, MaxEvaluations: budget}).Evaluations)
+	}
+	r := solveWith(t, p.Oracle, p.Start, chain, solvers.Settings{Equalities: p.Equalities, MaxEvaluations: 1000})
+	assert.Equal(t, solvers.Converged, r.Status)
+	assert.InDeltaSlice(t, []float64{-1, 0, 0, 0}, r.Subgradient, 0)
+
+	stop := solvers.ObserverFunc(func(it *solvers.Iteration) error {
+		if it.Evaluations > 500 {
+			return solvers.ErrStop
+		}
+		return nil
+	})
+	assert.Equal(t, solvers.Stopped, solveWith(t, terraces, []float64{4.2}, chain, solvers.Settings{Observers: []solvers.Observer{stop}}).Status)
+}

@@ -51,10 +51,19 @@ func (s *Stages) Minimize(stage Stage, x0 []float64) (Result, error) {
 	if end := (localEnd{r.F, r.Violation}); g.relay.locals[end].status != Converged {
 		g.relay.locals[end] = verdict{r.Status, r.Reason}
 	}
-	if err == nil && (r.Status == Unbounded || r.Status == TargetReached || r.Status == Stopped) {
-		err = halt{r.Status}
+	if g.penalty != nil {
+		g.penalty.Leave()
 	}
-	return r, err
+	return r, cmp.Or(err, finalStatuses[r.Status])
+}
+
+// finalStatuses of a local run end the whole one, by these errors.
+var finalStatuses = map[Status]error{Unbounded: gate.ErrUnbounded, TargetReached: gate.ErrTarget, Stopped: ErrStop}
+
+// localVerdict returns what was said of r, if it is the result of a local run.
+func (g *Gate) localVerdict(r *Result) (said verdict, local bool) {
+	said, local = g.relay.locals[localEnd{r.F, r.Violation}]
+	return said, local && len(r.X) > 0 && (g.penalty == nil || r.Multipliers != nil) && (r.Status != Converged || said.status == Converged)
 }
 
 // localEnd tells the results of local runs apart, and verdict is what was said of one.
@@ -118,8 +127,7 @@ func (g *Gate) runLocally(method Method, settings Settings, constrained bool) (r
 // settleAny settles a result by the rules of its run. One that a local run has settled
 // stays as it is, unless another point is plainly better.
 func (g *Gate) settleAny(r Result, cause error) (Result, error) {
-	said, local := g.relay.locals[localEnd{r.F, r.Violation}]
-	local = local && len(r.X) > 0 && (r.Status != Converged || said.status == Converged)
+	said, local := g.localVerdict(&r)
 	if g.penalty == nil {
 		settled, err := g.settle(g.outcome(r, cause))
 		if local && r.Primal != nil {

@@ -8,9 +8,13 @@ func (r *Run) UntouchedAt(x []float64) bool {
 }
 
 // SolveWith is [Run.Solve] for another method, called within an untouched first round.
-// It goes on from the first weights, and leaves that round with no evaluation of its own.
+// It goes on from the first weights.
 func (r *Run) SolveWith(method Method) error {
-	defer func(method Method, current *round) { r.method, r.current, r.penalized = method, current, false }(r.method, r.current)
+	defer func(method Method, current *round) { r.method, r.current = method, current }(r.method, r.current)
 	r.method = method
 	return r.takeRounds()
 }
+
+// Leave notes that the method has made a whole run of its own. Unless it evaluates φ again,
+// its round is the last.
+func (r *Run) Leave() { r.penalized, r.proof = false, nil }

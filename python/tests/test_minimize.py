@@ -488,3 +488,13 @@ def test_manual(tmp_path, monkeypatch):
         command = [sys.executable, "-m", "bundlekit", "solve", "--x0", "5,5", *flags, "--", sys.executable, "-c", program]
         printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
         assert float(re.search(r"^f: +(.*)", printed, re.M)[1]) == pytest.approx(f, abs=1e-5)
+
+
+def test_explore_leaves_a_local_minimum():
+    def terraces(x):
+        offset = x - np.round(x)
+        return float(np.sum(np.abs(offset) + 0.1 * np.abs(x))), np.sign(offset) + 0.1 * np.sign(x)
+
+    result = bundlekit.minimize(terraces, [4.2, -3.1], jac=True, method="explore")
+    assert result.success
+    assert_allclose(result.x, 0, atol=1e-6)

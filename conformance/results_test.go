@@ -28,6 +28,15 @@ var foundResults = []struct {
 	method solvers.Method
 	plan   plan
 }{
+	{"two points with one fingerprint", solvers.Auto{}, plan{
+		Problem: shape{N: 3, Seed: 263, Kinks: 3, Bounded: true, Inequalities: 4, Equalities: 2, Rows: 5, Curved: true, RawUnits: true}, Budget: 1000, Tolerance: 1e-5,
+	}},
+	{"huge multipliers for dependent rows", solvers.Auto{}, plan{
+		Problem: shape{N: 2, Seed: 15, Inequalities: 1, Equalities: 2, Rows: 5}, Budget: 300, Tolerance: 1e-5, ValueNoise: 0.01, Target: -1, Primal: true,
+	}},
+	{"huge weights where there is no room", solvers.Auto{}, plan{
+		Problem: shape{N: 3, Seed: 1997, Bounded: true, Inequalities: 4, Rows: 5, RawUnits: true}, Budget: 1000, Tolerance: 1e-8,
+	}},
 	{"running under noise", solvers.BFGS{}, plan{
 		Problem: shape{N: 1, Seed: 11730581, Inequalities: 1}, Budget: 300, Tolerance: 1e-8, ValueNoise: 1e-6, SubgradientNoise: 1e-6, Declared: true,
 	}},

@@ -2,6 +2,7 @@ package gate
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -19,12 +20,16 @@ type mirror struct {
 }
 
 // fingerprint tells evaluations apart.
-type fingerprint struct{ f, x float64 }
+type fingerprint struct {
+	f float64
+	x uint64
+}
 
 func (p *Point) fingerprint() fingerprint {
-	sum := 0.0
-	for i, x := range p.X {
-		sum += x / (math.Pi + float64(i))
+	const odd = 0x9e3779b97f4a7c15
+	sum := uint64(0)
+	for _, x := range p.X {
+		sum = (bits.RotateLeft64(sum, 29) ^ math.Float64bits(x+0)) * odd // Adding 0 takes the sign off −0.
 	}
 	return fingerprint{p.F, sum}
 }

@@ -115,6 +115,9 @@ func (q *Elastic) enter(k int, side float64) {
 	for !q.add(k) {
 		q.change = append(q.change[:0], q.basis.projection...)
 		q.basis.solve(q.change)
+		if q.y[k] == 0 && q.followsFromBasis(k) {
+			break
+		}
 		for j, member := range q.members {
 			if q.change[j] *= -side; math.Abs(q.change[j])*q.norms[member] < independence*q.norms[k] {
 				q.change[j] = 0
@@ -136,6 +139,17 @@ func (q *Elastic) enter(k int, side float64) {
 		q.y[k] = min(max(q.y[k]+side*t, row.Low), row.High)
 	}
 	q.settled[k] = true
+}
+
+// followsFromBasis reports whether row k, which is the combination change of the basis,
+// misses its condition only by the rounding in p. To chase that would take huge multipliers.
+func (q *Elastic) followsFromBasis(k int) bool {
+	miss, size := q.rows[k].C, math.Abs(q.rows[k].C)
+	for j, member := range q.members {
+		term := q.change[j] * q.rows[member].C
+		miss, size = miss-term, size+math.Abs(term)
+	}
+	return math.Abs(miss) <= independence*size
 }
 
 // descend minimizes over the multipliers of the basis, and drops those that meet a limit.

@@ -267,7 +267,10 @@ func (s *solver) steer() {
 	s.factor.transposed(s.g, s.at.Subgradient)
 	for k, row := range s.at.Rows {
 		s.factor.transposed(s.rows[k].A, row)
-		s.rows[k].C = s.at.C[k]
+		// Where the constraints leave no room, chasing their rounding errors takes huge multipliers.
+		if s.rows[k].C = s.at.C[k]; math.Abs(s.at.C[k]) <= min(4*ieee.Rounding(penalty.Magnitude(s.at, k)), s.Gate.Config().Feasibility/2) {
+			s.rows[k].C = 0
+		}
 	}
 	for j, side := range s.sides {
 		s.factor.transposed(s.linearRow(j).A, side.Row)

@@ -1,6 +1,7 @@
 package solvers_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -86,4 +87,21 @@ func TestAutoEndsEarlyAtTheLowestPointThatItCanTell(t *testing.T) {
 func TestAutoDropsUnitsThatMislead(t *testing.T) {
 	p := problem(t, "osborne2", 0)
 	assert.Less(t, errorOn(t, p, nil, 10_000), 1e-5)
+}
+
+// On these the kink bends too gently to show at the distance of the certificate's cuts.
+func TestAutoClaimsNothingOnTheSideOfASteepSphere(t *testing.T) {
+	for _, weight := range []float64{1e8, 1e9, 1e10} {
+		for _, start := range [][]float64{{2, 0.5}, {2, 0, 1}, {0.3, -1, 2}} {
+			sphere(fmt.Sprint(weight, start), weight, start...).solved(t)
+		}
+	}
+}
+
+func TestAutoSaysWhenEffortHasCeasedToPay(t *testing.T) {
+	p := problem(t, "chained-lq", 2000)
+	r := solve(t, p.Oracle, p.Start, nil, solvers.Settings{})
+	assert.Equal(t, solvers.Stalled, r.Status)
+	assert.Contains(t, r.Reason, "ceased to gain anything at the tolerance")
+	assert.Less(t, p.RelativeError(r.F), 1e-6)
 }

@@ -22,6 +22,9 @@ import (
 //
 //	f(x0) − f(z) ≤ δ + 1e-12·Σ G_i·|z_i − x0_i|  for every z in the box.
 //
+// In a run it starts from the latest subgradients within δ: those from nearby, or under
+// [Settings.Convex] from anywhere.
+//
 // δ is the Tolerance, and at least 256 rounding errors of f. The run ends as [Stalled] at
 // a point lower by more than δ, or when the combination ceases to shrink. It also does
 // on a steep kink that is concave on one side, where subgradients cancel by turning.

@@ -24,12 +24,16 @@ const (
 // conclude is the one exit of a run. It holds the method's result against all that the
 // gate has seen, completes it, and tells the observers.
 func (g *Gate) conclude(r Result, err error) (Result, error) {
-	if r, err = g.settleAny(r, err); g.confirm != nil && err == nil && r.Status == Converged {
+	r, err = g.settleAny(r, err)
+	if g.settleConvex(&r); g.confirm != nil && err == nil && r.Status == Converged {
 		if r, err = g.outcome(r, g.confirm(&r)); err != nil {
 			r.Multipliers = nil
 		}
+		if r.Status != Converged { // The logged cuts may be those of another function.
+			r.LowerBound = math.Inf(-1)
+		}
 	}
-	if g.settleConvex(&r); g.in.History().ValuesOnly {
+	if g.in.History().ValuesOnly {
 		r.Subgradient, r.Multipliers = nil, nil
 	}
 	r.Evaluations = g.relay.evaluations()

@@ -13,7 +13,7 @@ import (
 // every direction, which costs more an iteration and saves evaluations.
 //
 // It has the fields of [Recipe]. Those left zero take the parts that
-// [ProximalBundle.Recipe] shows.
+// [ProximalBundle.Recipe] shows, or under [Settings.Convex] no γ and 200 elements.
 type ProximalBundle Recipe
 
 // Recipe returns the method with every part filled in.

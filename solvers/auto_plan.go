@@ -13,7 +13,7 @@ func (a *autoRun) plan() {
 	a.splitRound()
 	a.sampledRound()
 	if a.dense = a.choosesDense(); a.n <= polyhedralFirst {
-		a.polyhedralRound()
+		a.undoneIfConcave(a.polyhedralRound)
 	}
 	first, later := a.limitedRound, a.cooledRound
 	if a.dense {

@@ -240,6 +240,16 @@ func (a *autoRun) gains(round func()) bool {
 	return a.end == nil && found.GainedOn(level-worthwhileShare*min(a.settings.Tolerance, 1)*min(found.Scale.Variation, math.Abs(found.Level)))
 }
 
+// undoneIfConcave takes a round that counts on convexity. If that was wrong, the next begins where
+// this one did, as it may have ended in a corner that other descents pass by.
+func (a *autoRun) undoneIfConcave(round func()) {
+	var start Point
+	start.Set(&a.best)
+	if round(); a.end == nil && a.stages.Findings().Concave {
+		a.best, a.unproved = start, math.Inf(1)
+	}
+}
+
 func (a *autoRun) whileGaining(round func()) {
 	for again := true; again; {
 		again = a.gains(round)

@@ -191,6 +191,12 @@ func TestAFeasiblePrimalThatClosesTheGapIsAProof(t *testing.T) {
 	assert.Less(t, r.Evaluations-entries[proof-1].Evaluations, 20, "a search would need a cut for each variable")
 }
 
+func TestAutoPassesTheCornersOfAPolyhedralFunctionThatIsNotConvex(t *testing.T) {
+	for _, n := range []int{2, 3, 4} {
+		assert.Less(t, errorOn(t, problem(t, "nesterov-rosenbrock2", n), nil, 10_000), 1e-5, "n = %d", n)
+	}
+}
+
 func TestAutoFindsAPolyhedralFunctionUntold(t *testing.T) {
 	first := func(p problems.Problem, method solvers.Method) (solvers.Result, string) {
 		r, entries := traced(t, p.Oracle, p.Start, method, solvers.Settings{Lower: p.Lower, Upper: p.Upper})

@@ -173,7 +173,7 @@ func (m Descent) descend(t *turn, event string) (stage.Measures, error) {
 	}
 	result, err := t.Run(run, (*Point)(&s.Current))
 	if l, ok := t.last.(*loop); ok && l.concave {
-		s.Polyhedral, t.settled = false, false
+		s.Polyhedral, s.Concave, t.settled = false, true, false
 	}
 	if err == nil && result.Status != Stalled {
 		err = halt{result.Status}

@@ -73,6 +73,8 @@ type Findings struct {
 	// Polyhedral says that f has looked piecewise linear, and that an untilted [Descent] has found
 	// neither a linearization above f nor more pieces at one point than its bundle holds.
 	Polyhedral bool
+	// Concave says that f was taken to be convex, and has shown that it is not.
+	Concave bool
 
 	// Settled says that the latest [Descent] ended because f had ceased to fall.
 	Settled bool
@@ -89,6 +91,6 @@ func (s *Stages) Findings() Findings {
 	}
 	return Findings{
 		Units: k.Units, Scale: Scale(k.Scale), CoolingUnits: k.CoolingUnits,
-		Level: k.Level, Gap: k.Gap(), Noise: k.Noise, Noisy: k.Noisy(), Polyhedral: k.Polyhedral, Settled: s.settled,
+		Level: k.Level, Gap: k.Gap(), Noise: k.Noise, Noisy: k.Noisy(), Polyhedral: k.Polyhedral, Concave: k.Concave, Settled: s.settled,
 	}
 }

@@ -24,6 +24,9 @@ func Run(s *stage.Shared, o Options) (proved bool, err error) {
 	for try := 0; try < roundedRetries && err == nil && !p.holds && s.Rounding() > 0; try++ {
 		p, err = prove(s, o.Event, o.MaxBytes)
 	}
+	if p.holds && err == nil && s.Polyhedral && !s.Gate.Convex() {
+		p.holds, err = staysConvex(s)
+	}
 	switch {
 	case err != nil:
 		return false, err
@@ -35,6 +38,21 @@ func Run(s *stage.Shared, o Options) (proved bool, err error) {
 		return false, s.AdoptUnits(p.units)
 	}
 	return false, nil
+}
+
+// staysConvex looks around a minimum of what has seemed polyhedral, for a concave bend. An exact
+// model stops at the first corner where slopes cancel, and past such a bend one of them may lead down.
+func staysConvex(s *stage.Shared) (bool, error) {
+	const looks, share = 16, 0.1
+	for range looks {
+		if err := gate.UnlessNonFinite(s.EvaluateNear(&s.Near, s.Best, share*s.Scale.Length)); err != nil {
+			return false, err
+		}
+	}
+	if s.Gate.RecentlyConcave() {
+		s.Polyhedral, s.Concave = false, true
+	}
+	return s.Polyhedral, nil
 }
 
 // Claim reports whether the best point, which is stationary, passes the last tests: a

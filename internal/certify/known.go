@@ -20,11 +20,7 @@ const knownPasses, knownPerCut = 4, 2
 // is feasible and closes the gap is a proof. If f only looks polyhedral, the distant ones
 // that would help show where to evaluate.
 func (c *certifier) recall(polyhedral bool) error {
-	if c.convex = c.gate.Convex(); c.gate.Bounding() != nil {
-		if whole, slopes, below := c.gate.Primal().Tightest(c.Centre.X, c.Centre.F); below <= c.gap {
-			c.known = append(c.known, cut{subgradient: slopes, error: below, primal: whole})
-		}
-	}
+	c.convex = c.gate.Convex()
 	for _, r := range c.gate.Recent() {
 		step := floats.SubTo(c.scaled, r.X, c.Centre.X)
 		e := cut{error: c.Centre.F - r.F + kernel.Dot(step, r.Subgradient), distance: math.Sqrt(kernel.Dot(step, step)), sweep: r.Change(c.Centre)}
@@ -41,12 +37,29 @@ func (c *certifier) recall(polyhedral bool) error {
 			c.note(e.subgradient)
 		}
 	}
+	if c.gate.Bounding() != nil {
+		c.recallBest()
+	}
 	if len(c.known) == 0 {
 		return nil
 	}
 	c.holdAll()
 	c.reweigh()
 	return c.bringNear()
+}
+
+// recallBest takes up the run's best combination if that is a proof as it stands. What
+// rounding has left of its slopes, no other cut could cancel.
+func (c *certifier) recallBest() {
+	whole, slopes, below := c.gate.Primal().Tightest(c.Centre.X, c.Centre.F)
+	for i, v := range slopes {
+		if !(math.Abs(v) <= cancellation/4*c.slopes[i] || c.held != nil && c.stops(i, v)) {
+			return
+		}
+	}
+	if below <= c.gap {
+		c.known = append(c.known, cut{subgradient: slopes, error: below, primal: whole})
+	}
 }
 
 // bringNear replaces the distant cuts that a shortest combination uses by those from close by,

@@ -1,6 +1,10 @@
 package gate
 
-import "github.com/bundlekit/bundlekit/internal/primal"
+import (
+	"slices"
+
+	"github.com/bundlekit/bundlekit/internal/primal"
+)
 
 // Recalled is an earlier evaluation, with its cut if the run recovers a primal solution.
 type Recalled struct {
@@ -41,4 +45,17 @@ func (g *Gate) remember(r *Record) {
 	k.ring[k.next].Set(&r.Point)
 	k.ring[k.next].Cut.Set(cut)
 	k.next++
+}
+
+// RecentlyConcave reports whether, among the very latest of them, one's linearization lies above another's value.
+func (g *Gate) RecentlyConcave() bool {
+	const compared = 40
+	k := &g.memory
+	var latest []*Point
+	for back := range min(compared, len(k.ring)) {
+		latest = append(latest, &k.ring[(k.next-1-back+len(k.ring))%len(k.ring)].Point)
+	}
+	return slices.ContainsFunc(latest, func(p *Point) bool {
+		return slices.ContainsFunc(latest, func(q *Point) bool { return g.cutsOff(p, q) })
+	})
 }

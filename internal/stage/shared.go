@@ -39,6 +39,7 @@ type Shared struct {
 	Units       probe.Units
 	Scale       probe.Scale // in those units
 	Polyhedral  bool        // f looks convex and piecewise linear so far
+	Concave     bool        // it looked so, and then showed a concave bend
 
 	Noise          float64 // the bound on the error in f, declared or estimated
 	slopeNoise     float64 // the error in g times the length, estimated

@@ -139,6 +139,13 @@ func TestRoundingDoesNotRefuteConvexity(t *testing.T) {
 	}
 }
 
+func TestAnIllConditionedFunctionDoesNotRefuteConvexity(t *testing.T) {
+	p := problem(t, "l1hilb", 50)
+	r := solve(t, p.Oracle, p.Start, nil, convexSettings(p, 0))
+	assert.Empty(t, r.Warnings)
+	assert.Equal(t, solvers.Converged, r.Status)
+}
+
 func TestGapNeedsABound(t *testing.T) {
 	f := separable(absolute)
 	for why, s := range map[string]solvers.Settings{

@@ -42,7 +42,7 @@ func prove(s *stage.Shared, event string, maxBytes float64) (p proof, err error)
 		return p, err
 	}
 	if p.holds, err = c.run(); p.holds {
-		if c.claim(s); c.turning() > c.harmless {
+		if c.claim(s); !c.convex && c.turning() > c.harmless {
 			p.bend, err = c.bend(s.Spacing()+resolution(s), s.Scale.Length)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/primal"
 )
@@ -60,15 +62,13 @@ func (g *Gate) cutsOff(p, q *Point) bool {
 		rise, terms, square = rise+slope*step, terms+math.Abs(slope*step), square+step*step
 	}
 	excess := p.F + rise - q.F - g.slack(math.Abs(p.F)+math.Abs(q.F)+terms, math.Sqrt(square))
-	return excess > 0 && excess > p.rounding()+q.rounding()
+	return excess > 0 && excess > g.roundingAt(p)+g.roundingAt(q)
 }
 
-// rounding returns the error in f that the size of x alone explains.
-func (p *Point) rounding() (sum float64) {
-	for i, slope := range p.Subgradient {
-		sum += math.Abs(slope * p.X[i])
-	}
-	return ieee.Trusted * sum
+// roundingAt returns the error in f that the size of x alone explains. The slopes at p may be
+// small only because larger ones have cancelled.
+func (g *Gate) roundingAt(p *Point) float64 {
+	return ieee.Trusted * (p.size() + g.firstSlope*floats.Norm(p.X, 2))
 }
 
 // slack returns by how much a linearization of a convex f may seem to exceed it, at a
@@ -90,7 +90,7 @@ func (g *Gate) Concave(linearization, f, norm, distance float64) bool {
 		return false
 	}
 	// The error has been carried along from centre to centre, and has the rounding of them all.
-	if excess := -linearization - g.slack(math.Abs(f)+g.Gain()+norm*distance, distance); !(excess > 0 && excess > g.best.rounding()) {
+	if excess := -linearization - g.slack(math.Abs(f)+g.Gain()+norm*distance, distance); !(excess > 0 && excess > g.roundingAt(&g.best.Point)) {
 		return false
 	}
 	if c != nil && c.refutedAt == 0 {

@@ -85,8 +85,8 @@ func (m *Model) solve(p Master, value float64) Cut {
 		raised := m.raiseWalls()
 		gap, predicted := m.price()
 		descent := value - linear - predicted
-		m.gap, m.solved = gap, (gap <= p.Accuracy*descent && round > 0 || !rose) && !raised || len(m.working) == 0
-		if m.solved {
+		m.gap, m.solved = gap, gap <= p.Accuracy*descent && round > 0 && !raised || len(m.working) == 0
+		if m.solved || !rose && !raised {
 			break
 		}
 		rose = m.ascend(sweptShare * min(p.Accuracy*descent, gap))
@@ -218,12 +218,13 @@ func (m *master) ascend(target float64) (rose bool) {
 	}
 }
 
-// dualValue is the dual objective, less the groups that do not change.
+// dualValue is the dual objective, less a constant. Its gains are of the second order in the
+// gap, and would be lost beside the terms' own values.
 func (m *master) dualValue() float64 {
 	sum := kernel.Dot(m.slope, m.step) + kernel.Dot(m.step, m.step)/(2*m.t)
 	for _, g := range m.working {
 		for _, j := range g.live {
-			sum += g.cuts[j].weight * g.cuts[j].value
+			sum += g.cuts[j].weight * (g.cuts[j].value - g.cuts[g.live[0]].value)
 		}
 	}
 	return sum

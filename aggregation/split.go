@@ -66,7 +66,7 @@ func (s *splitState) Learn(t *bundle.Terms) bool {
 }
 
 // The factors of the share of T, and its floor.
-const shortening, slowGrowth, shortest = 2, 1.1, 1e-6
+const shortening, slowGrowth, shortest = 2, 1.1, 1.0 / 64
 
 // Compose shortens the step, which eases the master problem, after a null step that came
 // more from that problem's gap than from the model's error. Serious steps undo that.

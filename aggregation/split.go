@@ -65,17 +65,17 @@ func (s *splitState) Learn(t *bundle.Terms) bool {
 	return s.model.AddTerms(t) <= tolerated || !s.exact
 }
 
-// The factors of the share of T, and its floor.
-const shortening, slowGrowth, shortest = 2, 1.1, 1.0 / 64
+// The factors of the share of T, the least that outlasts a serious step, and its floor.
+const shortening, slowGrowth, lasting, shortest = 2, 1.1, 1.0 / 64, 1e-6
 
 // Compose shortens the step, which eases the master problem, after a null step that came
 // more from that problem's gap than from the model's error. Serious steps undo that.
 func (s *splitState) Compose(step *Master, value float64) (Cut, []float64) {
 	switch m, moved := &s.model, value != s.value; {
 	case moved && m.solved:
-		s.share = min(s.share*shortening, 1)
+		s.share = min(max(s.share*shortening, lasting), 1)
 	case moved:
-		s.share = min(s.share*slowGrowth, 1)
+		s.share = min(max(s.share*slowGrowth, lasting), 1)
 	case !m.solved && m.shortfall < m.gap:
 		s.share = max(s.share/shortening, shortest)
 	}

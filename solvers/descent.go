@@ -161,7 +161,10 @@ func (m Descent) descend(t *turn, event string) (stage.Measures, error) {
 	t.settled = true
 	run.Recipe.Stop = append(run.Recipe.Stop, belowRounding{t.gate, run.ValueUnit})
 	if _, proximal := m.Metric.(metric.Proximal); proximal && m.Untilted {
-		run.Recipe.Stop = append(run.Recipe.Stop, atVertex(s.Gap()/run.ValueUnit), cutShort{cutShort{saturated{}, &s.Polyhedral}, &t.settled})
+		run.Recipe.Stop = append(run.Recipe.Stop, atVertex(s.Gap()/run.ValueUnit))
+		if _, ownCuts := m.Aggregation.(aggregation.Split); !ownCuts {
+			run.Recipe.Stop = append(run.Recipe.Stop, cutShort{cutShort{saturated{}, &s.Polyhedral}, &t.settled})
+		}
 	}
 	if m.Creep != nil {
 		creep := *m.Creep

@@ -85,6 +85,18 @@ func TestAutoSplitsASumAtAnyScale(t *testing.T) {
 	}
 }
 
+func TestSumEndsAtItsGap(t *testing.T) {
+	for _, name := range []string{"sum-cover", "sum-assignment", "sum-flow", "sum-schedule"} {
+		p, s := sumProblem(t, name, 40)
+		s.Target, s.Gap = nil, 1e-6
+		r, _ := solveSum(t, p.Oracle, p.Start, nil, s)
+		assert.Equal(t, solvers.Converged, r.Status, name)
+		assert.Less(t, r.Evaluations, 60, name)
+		assert.InEpsilon(t, p.Best, r.F, s.Gap, name)
+		assert.LessOrEqual(t, r.LowerBound, p.Best+1e-12*math.Abs(p.Best), name)
+	}
+}
+
 func TestSplitKeepsToItsLimits(t *testing.T) {
 	p, s := sumProblem(t, "sum-cover", 20)
 	for rule, most := range map[aggregation.Split]int{{Groups: 7}: 7, {Groups: 20, Cuts: 2}: 20, {MaxBytes: 20_000}: 50} {

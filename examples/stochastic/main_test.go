@@ -25,6 +25,9 @@ func TestAgainstTheWholeProgram(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, solvers.Converged, result.Status)
 		assert.InEpsilon(t, cost, result.F, 1e-7)
+		if count > 1 { // One scenario is not split, and is proved optimal by its multipliers.
+			assert.InEpsilon(t, cost, result.LowerBound, 1e-6)
+		}
 		assert.LessOrEqual(t, result.LowerBound, cost+1e-9)
 	}
 }

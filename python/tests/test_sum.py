@@ -54,7 +54,7 @@ def test_against_the_linear_program():
         minimize(total, np.zeros(N), jac=True, method=bundlekit.minimize, options=options, **given),
     ):
         assert result.success and result.fun == pytest.approx(whole.fun, 1e-6)
-        assert result.lower_bound <= whole.fun + 1e-9
+        assert whole.fun - 1e-5 < result.lower_bound <= whole.fun + 1e-9
         assert total(result.x)[0] == pytest.approx(result.fun)
 
 

@@ -38,7 +38,7 @@ func (r Recipe) keepsToBounds(run bundle.Run) bool {
 	_, boxed := m.(metric.Boxed)
 	_, scalar := m.(metric.Scalar)
 	reflecting, ok := a.(aggregation.Reflecting)
-	return (boxed || scalar) && !(ok && reflecting.Reflects())
+	return (boxed || scalar) && (!ok || !reflecting.Reflects())
 }
 
 // whileConvex is the stop rule of an untilted loop, which ends it once f is seen not to be convex.

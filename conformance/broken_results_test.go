@@ -144,7 +144,7 @@ func TestBrokenResultsAreCaught(t *testing.T) {
 
 func TestFailedResultShowsTheProblem(t *testing.T) {
 	setFlag(t, "rapid.checks", "100")
-	install(t, after(func(_ call, result *solvers.Result, _ *error) { result.Violation /= 2 }))
+	install(t, after(func(_ call, result *solvers.Result, _ *error) { result.Violation++ }))
 	r := play(t, Declaration{Method: solvers.InexactLMBM{}}.resultChecks(), "violation")
 	require.True(t, r.failed)
 	for _, words := range []string{"law violation (", "Problem:conformance.shape{N:1,", "minimize ", "the violation at X is", "-rapid.seed="} {

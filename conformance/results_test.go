@@ -37,6 +37,12 @@ var foundResults = []struct {
 	{"huge weights where there is no room", solvers.Auto{}, plan{
 		Problem: shape{N: 3, Seed: 1997, Bounded: true, Inequalities: 4, Rows: 5, RawUnits: true}, Budget: 1000, Tolerance: 1e-8,
 	}},
+	{"a local run's end behind the best point", solvers.Explore{}, plan{
+		Problem: shape{N: 2, Seed: 47, Inequalities: 2, Rows: 5, Curved: true}, Budget: 300, Tolerance: 1e-8, Interruption: observerFails, At: 38, Checkpoint: true,
+	}},
+	{"noise taken for rounding", solvers.Explore{}, plan{
+		Problem: shape{N: 1, Seed: 1706198169, Flat: true, Nonconvex: true, Bounded: true}, Budget: 1000, Tolerance: 1e-8, ValueNoise: 1e-6,
+	}},
 	{"running under noise", solvers.BFGS{}, plan{
 		Problem: shape{N: 1, Seed: 11730581, Inequalities: 1}, Budget: 300, Tolerance: 1e-8, ValueNoise: 1e-6, SubgradientNoise: 1e-6, Declared: true,
 	}},

@@ -37,7 +37,7 @@ type Certify struct {
 	// them to the slopes that it has seen.
 	KeepUnits bool
 	// Confirm, if not nil, tests a certificate on a curved kink: from beside the point,
-	// it must come back to the same level.
+	// it must come back to the same level. In a flat, curved valley it is run to a finer resolution.
 	Confirm *Descent
 }
 
@@ -68,6 +68,12 @@ func (m Certify) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 			options.Descend = func() (stage.Measures, error) {
 				return d.descend(t, s.Describe("confirmation run, as the certificate lies on a curved kink"))
 			}
+			options.Follow = func() (stage.Measures, error) {
+				d, tolerance := d, s.Tolerance
+				d.Evaluations, s.Tolerance = longestDescent, valleyShare*tolerance
+				defer func() { s.Tolerance = tolerance }()
+				return d.descend(t, s.Describe("finer descent, as the certificate lies in a flat valley"))
+			}
 		}
 		gate.tolerance = s.Gap()
 		if proved, err := certify.Run(s, options); proved || err != nil {
@@ -79,3 +85,6 @@ func (m Certify) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 
 // confirmationBase is the allowance of a confirmation run, besides what its metric needs.
 const confirmationBase = 50
+
+// valleyShare is the share of the tolerance to which a flat valley is followed.
+const valleyShare = 1e-4

@@ -164,3 +164,21 @@ func TestFoundNoiseKeepsTheEstimate(t *testing.T) {
 	assert.Equal(t, []float64{0.5164}, result.X)
 	assert.Equal(t, "As I please.", result.Reason)
 }
+
+func TestNoClaimWhileLongerStepsGain(t *testing.T) {
+	far := separable(func(r float64) (float64, float64) { return 1e6/3 + math.Abs(r-1e5), math.Copysign(1, r-1e5) })
+	for _, method := range []solvers.Method{solvers.InexactLMBM{}, solvers.LMBM{}, solvers.ProximalBundle{}, solvers.BFGS{}, solvers.DoublyStabilized{}} {
+		if r := solve(t, far, filled(3, 0), method, solvers.Settings{Tolerance: 100}); r.Status == solvers.Converged {
+			assert.Less(t, r.F, 1e6+1000, "%T", method)
+		}
+	}
+}
+
+func TestFlatCurvedValleyIsFollowedToItsEnd(t *testing.T) {
+	const text = `start -2000, 50, 0.8
+		t = [i=0:19] 7.5 + 4.8*i/19
+		min sum([i=1:20] (x*(y + t[i])^(-1/z) + 2500*(46.7 + t[i])^(-1/0.93))^2)`
+	r := solveFormula(t, text, nil)
+	assert.Equal(t, solvers.Converged, r.Status)
+	assert.InEpsilon(t, -2500, r.X[0], 0.01)
+}

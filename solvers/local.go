@@ -154,7 +154,7 @@ func (g *Gate) outranks(r *Result) bool {
 	switch {
 	case r.Violation > g.in.Config().Feasibility:
 		return best.Violation() < r.Violation
-	case best.Violation() > r.Violation:
+	case best.Violation() > r.Violation && (r.Status == Converged || g.noisy(r)):
 		return false
 	case g.noisy(r):
 		return !g.keepsEstimate(r) && best.F < r.F

@@ -2,6 +2,7 @@ package certify
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,6 +20,19 @@ func (c *certifier) turning() (sum float64) {
 		sum += weights[j] * e.sweep
 	}
 	return sum
+}
+
+// inValley reports whether f is smooth at the centre, and yet a cut owes its slope to turning.
+// That happens in a flat valley that curves, where a descent stops long before the end.
+func (c *certifier) inValley() bool {
+	const smooth, turned = 0.1, 100 // the centre's share of each slope; a cut's sweep in gaps
+	for i, g := range c.Centre.Subgradient {
+		if c.weights[i] > 0 && math.Abs(g) > smooth*c.slopes[i] {
+			return false
+		}
+	}
+	cuts, _ := c.hull.Members()
+	return slices.ContainsFunc(cuts, func(e *cut) bool { return e.sweep > turned*c.gap })
 }
 
 // bend looks to both sides, well beyond the cuts, for a linearization error below

@@ -30,9 +30,10 @@ const (
 
 // proof is the outcome of a search for a certificate.
 type proof struct {
-	holds bool
-	bend  float64     // if so, the radius of a curved kink that puts it in doubt, or 0
-	units probe.Units // if not, better units that the subgradients have shown, or nil
+	holds  bool
+	valley bool        // if so, it may hold anywhere along one
+	bend   float64     // if so, the radius of a curved kink that puts it in doubt, or 0
+	units  probe.Units // if not, better units that the subgradients have shown, or nil
 }
 
 // prove seeks a certificate at the best point.
@@ -42,6 +43,7 @@ func prove(s *stage.Shared, event string, maxBytes float64) (p proof, err error)
 		return p, err
 	}
 	if p.holds, err = c.run(); p.holds {
+		p.valley = !c.convex && c.inValley()
 		if c.claim(s); !c.convex && c.turning() > c.harmless {
 			p.bend, err = c.bend(s.Spacing()+resolution(s), s.Scale.Length)
 		}

@@ -13,6 +13,8 @@ type Options struct {
 	// Descend runs a descent from the current point, to test a certificate on a curved
 	// kink. Without it such a certificate does not count.
 	Descend func() (stage.Measures, error)
+	// Follow does so to a finer resolution, along a flat valley, before a claim in it.
+	Follow func() (stage.Measures, error)
 }
 
 const roundedRetries = 3
@@ -26,6 +28,9 @@ func Run(s *stage.Shared, o Options) (proved bool, err error) {
 	}
 	if p.holds && err == nil && s.Polyhedral && !s.Gate.Convex() {
 		p.holds, err = staysConvex(s)
+	}
+	if err == nil && p.holds && p.valley && o.Follow != nil {
+		p, err = followValley(s, p, o)
 	}
 	switch {
 	case err != nil:
@@ -53,6 +58,16 @@ func staysConvex(s *stage.Shared) (bool, error) {
 		s.Polyhedral, s.Concave = false, true
 	}
 	return s.Polyhedral, nil
+}
+
+// followValley descends from a point that p proves, and if that goes lower proves the new one.
+func followValley(s *stage.Shared, p proof, o Options) (proof, error) {
+	level := s.Level
+	s.Current.Set(s.Best)
+	if err := s.Review(o.Follow()); err != nil || s.Level >= level {
+		return p, err
+	}
+	return prove(s, o.Event, o.MaxBytes)
 }
 
 // Claim reports whether the best point, which is stationary, passes the last tests: a

@@ -19,7 +19,8 @@ type precision struct {
 	atDigits, atPlaces           int // the values that have needed that many
 	last                         float64
 
-	step float64 // the largest change that a tie has hidden, or that rounding has made
+	noisy bool    // so ties and jumps say nothing
+	step  float64 // the largest change that a tie has hidden, or that rounding has made
 }
 
 const (
@@ -85,7 +86,9 @@ func (g *Gate) measurePrecision(r *Record) {
 	if g.parent != nil {
 		return
 	}
-	if best := &g.best; best.Exists() && math.Abs(r.F-best.F) <= roundingErrors*single*math.Abs(r.F) {
+	if best := &g.best; p.noisy || g.config.ValueNoise > 0 || best.Exists() && r.F != best.F && slices.Equal(r.X, best.X) {
+		p.noisy, p.step = true, 0
+	} else if best.Exists() && math.Abs(r.F-best.F) <= roundingErrors*single*math.Abs(r.F) {
 		p.compare(&r.Point, &best.Point)
 	}
 	long := func(x float64) bool { return significantBits(x) > 48 }

@@ -3,9 +3,11 @@ package solvers_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/solvers"
@@ -104,4 +106,22 @@ func TestAutoSaysWhenEffortHasCeasedToPay(t *testing.T) {
 	assert.Equal(t, solvers.Stalled, r.Status)
 	assert.Contains(t, r.Reason, "ceased to gain anything at the tolerance")
 	assert.Less(t, p.RelativeError(r.F), 1e-6)
+}
+
+func TestAutoClaimsNothingOnRandomSteepSpheres(t *testing.T) {
+	for _, seed := range []uint64{28, 60, 116, 132, 148, 159, 187, 219, 1240, 1487} { // Each has fooled a confirmation.
+		random := rand.New(rand.NewPCG(seed, 9))
+		n, weight := 2+random.IntN(6), math.Pow(10, float64(2+seed%9))
+		slope, x0 := make([]float64, n), make([]float64, n)
+		for i := range slope {
+			slope[i], x0[i] = random.NormFloat64(), random.NormFloat64()
+		}
+		f := bundle.Func(func(x, g []float64) float64 {
+			excess := floats.Dot(x, x) - 1
+			floats.AddScaledTo(g, slope, math.Copysign(2*weight, excess), x)
+			return floats.Dot(slope, x) + weight*math.Abs(excess)
+		})
+		r := solve(t, f, x0, nil, solvers.Settings{})
+		assert.True(t, r.Status != solvers.Converged || r.F+floats.Norm(slope, 2) < 1e-4, "seed %d", seed)
+	}
 }

@@ -1,6 +1,8 @@
 package certify
 
 import (
+	"cmp"
+
 	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/stage"
 )
@@ -32,7 +34,7 @@ func Run(s *stage.Shared, o Options) (proved bool, err error) {
 	if err == nil && p.holds && p.valley && o.Follow != nil {
 		p, err = followValley(s, p, o)
 	}
-	switch {
+	switch p.bend = cmp.Or(p.bend, s.Bend); {
 	case err != nil:
 		return false, err
 	case p.holds && p.bend == 0:

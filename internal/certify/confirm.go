@@ -11,11 +11,14 @@ import (
 )
 
 const (
-	confirmations = 3
-	confirmShare  = 0.01 // of the kink's radius, and of the last distance
-	returned      = 0.1  // of that distance, within which a descent has come back
+	returned      = 0.1 // of its distance, within which a descent has come back
+	neededReturns = 2   // as one start may lie straight across the kink
 	leastStride   = 0.01
 )
+
+// shares of the kink's radius are the distances of the descents' starts. There are many, as
+// now and then a descent that has not come back ends at the same level by chance.
+var shares = []float64{1e-2, 1e-1, 1e-2, 1e-3, 1e-2, 1e-1, 1e-2, 1e-3, 1e-2, 1e-4, 1e-6}
 
 // confirmation tests a certificate on a curved kink by descents from beside the best point.
 type confirmation struct {
@@ -24,12 +27,13 @@ type confirmation struct {
 	ended   []float64 // where the latest descent did
 }
 
-// run confirms the certificate if a descent comes back to the same level. One that stops
-// higher on the kink, or elsewhere, is followed by one from the opposite side, and
-// then by one from nearer.
+// run confirms the certificate if no descent goes lower, and one ends at the same level. One
+// that stops higher on the kink, or elsewhere, is followed by one from the opposite side.
 func (c *confirmation) run(radius float64) (bool, error) {
 	proved, level, centre := c.Measures, c.Level, slices.Clone(c.Best.X)
-	for k, distance := 0, confirmShare*radius; k < confirmations; k, distance = k+1, distance*confirmShare {
+	confirmed, returns := false, 0
+	for _, share := range shares {
+		distance := share * radius
 		end, err := c.descendAfter(c.EvaluateNear(&c.Current, c.Best, distance))
 		strayed := floats.Norm(c.Units.Over(c.Near.X, floats.SubTo(c.Near.X, c.ended, centre)), 2) > returned*distance
 		if err == nil && !c.GainedOn(level) && (end > level+c.Gap() || strayed) {
@@ -39,13 +43,22 @@ func (c *confirmation) run(radius float64) (bool, error) {
 		case err != nil:
 			return false, err
 		case c.GainedOn(level):
+			c.Bend = radius
 			return false, c.followKink(centre)
-		case end <= level+c.Gap():
-			c.Measures = proved
-			return Claim(c.Shared)
+		}
+		back := end <= level+c.Gap()
+		if confirmed = confirmed || back; back && !strayed {
+			returns++
+		}
+		if returns == neededReturns {
+			break
 		}
 	}
-	return false, nil
+	if !confirmed {
+		return false, nil
+	}
+	c.Measures = proved
+	return Claim(c.Shared)
 }
 
 // followKink goes on along a curved kink, by descents from beyond the best point. The

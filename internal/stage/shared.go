@@ -57,6 +57,8 @@ type Shared struct {
 	LookedAround bool
 	Coolings     int
 	CoolingUnits probe.Units
+
+	Bend float64 // the radius of a curved kink on which a certificate has proved false, or 0
 }
 
 // Begin makes the evaluated point Best the origin.

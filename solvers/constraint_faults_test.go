@@ -3,6 +3,7 @@ package solvers_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -144,4 +145,19 @@ func TestPrimalOnAnEarlyEndUnderConstraints(t *testing.T) {
 		})
 		assert.Len(t, r.Primal, 3, "%T", method)
 	}
+}
+
+func TestSmoothSetEndsConvergedAndSoon(t *testing.T) {
+	var evaluations []int
+	solved, set := 0, formula.Tuning().Constrained
+	for _, p := range set {
+		r := solve(t, p.Oracle, p.Start, nil, constraintsOf(p))
+		assert.Equal(t, solvers.Converged, r.Status, p.Name)
+		if evaluations = append(evaluations, r.Evaluations); p.RelativeError(r.F) <= 1e-5 {
+			solved++
+		}
+	}
+	slices.Sort(evaluations)
+	assert.GreaterOrEqual(t, solved, len(set)-8, "the rest end at other local minima")
+	assert.LessOrEqual(t, evaluations[len(set)/2], 30)
 }

@@ -35,7 +35,7 @@ func ablation(b *bench) table {
 	for _, p := range small {
 		stretched = append(stretched, must(problems.Disguise{Stretch: 1e6, Seed: 5}.Apply(p)))
 	}
-	add("`held-out` to n = 100", compare.Grid{}, small, "dense", "wide", "scale", "extrapolation", "restarts", "certificate")
+	add("`held-out` to n = 100", compare.Grid{}, small, "dense", "wide", "scale", "extrapolation", "restarts", "certificate", "polyhedral")
 	add("the same, stretched by 1e6", compare.Grid{}, stretched, "units")
 	add("`large-held-out` in 1,000 evaluations", compare.Grid{MaxEvaluations: 1000}, b.set("large-held-out"), "cooling")
 	add("`paper` at n = 2000", compare.Grid{}, sized(b.set("paper"), 2000, 2000), "diagonal")

@@ -19,6 +19,7 @@ type precision struct {
 	atDigits, atPlaces           int // the values that have needed that many
 	last                         float64
 
+	close int     // the values so far that were close to the best
 	noisy bool    // so ties and jumps say nothing
 	step  float64 // the largest change that a tie has hidden, or that rounding has made
 }
@@ -29,6 +30,8 @@ const (
 	leastValues    = 6       // at points with all their digits, before short values count
 	single         = 0x1p-24 // the precision of float32
 	cancelled      = 0x1p-14 // of the size of its terms: a smaller f is short in double precision too
+	// Beyond n = compareAll only some close values are compared, down to one in compareEvery.
+	compareAll, compareEvery = 100, 32
 	// Values count as short up to these.
 	shortBits, shortDigits = 32, 10
 )
@@ -89,7 +92,9 @@ func (g *Gate) measurePrecision(r *Record) {
 	if best := &g.best; p.noisy || g.config.ValueNoise > 0 || best.Exists() && r.F != best.F && slices.Equal(r.X, best.X) {
 		p.noisy, p.step = true, 0
 	} else if best.Exists() && math.Abs(r.F-best.F) <= roundingErrors*single*math.Abs(r.F) {
-		p.compare(&r.Point, &best.Point)
+		if p.close++; p.close%min(1+len(r.X)/compareAll, compareEvery) == 0 {
+			p.compare(&r.Point, &best.Point)
+		}
 	}
 	long := func(x float64) bool { return significantBits(x) > 48 }
 	if p.bits > shortBits && p.digits > shortDigits+4 || r.F == p.last || math.Abs(r.F) <= cancelled*r.size() || !slices.ContainsFunc(r.X, long) {

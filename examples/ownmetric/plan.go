@@ -7,6 +7,9 @@ import "github.com/bundlekit/bundlekit/solvers"
 // more from a perturbed point, does it all again without units, and averages away any noise.
 type Plan struct{}
 
+// mostRounds keeps the perturbations from becoming a random search.
+const mostRounds = 6
+
 // Run implements solvers.Method.
 func (Plan) Run(gate *solvers.Gate, x0 []float64, settings solvers.Settings) (solvers.Result, error) {
 	stages, best := solvers.NewStages(gate, settings), solvers.Point{X: x0}
@@ -24,7 +27,7 @@ func (Plan) Run(gate *solvers.Gate, x0 []float64, settings solvers.Settings) (so
 
 	for _, probe := range []solvers.Probe{{}, {NoUnits: true}} {
 		run("probe", probe)
-		for fruitless := 0; fruitless < 2 && !over(); {
+		for round, fruitless := 0, 0; round < mostRounds && fruitless < 2 && !over(); round++ {
 			before := stages.Findings().Level
 			run("descent", solvers.Descent{Evaluations: 200 + 20*len(x0), Perturbation: 0.01 * float64(fruitless)})
 			if stages.Findings().Settled {

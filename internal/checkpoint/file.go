@@ -56,7 +56,7 @@ func Open(path string, problem Problem) (*File, error) {
 		return nil, err
 	}
 	if err := f.load(); err != nil {
-		return nil, errors.Join(err, f.file.Close())
+		return nil, errors.Join(err, disk.Release(f.file))
 	}
 	return f, nil
 }
@@ -235,6 +235,6 @@ func (f *File) Close() (err error) {
 	if f.trimmed {
 		err = f.file.Sync()
 	}
-	err, f.file = errors.Join(err, f.file.Close()), nil
+	err, f.file = errors.Join(err, disk.Release(f.file)), nil
 	return err
 }

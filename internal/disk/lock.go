@@ -38,6 +38,12 @@ func replaced(file *os.File, path string) bool {
 	return err == nil && !os.SameFile(opened, current)
 }
 
+// Release unlocks and closes a file that [Lock] opened.
+func Release(file *os.File) error {
+	unlock(file)
+	return file.Close()
+}
+
 // ReplaceLocked is [Replace] for held, a file that [Lock] opened at path. It closes
 // held, and returns the new file, with the same mode, as Lock does. The lock is
 // never free in between, except where an open file cannot be renamed, as on Windows.

@@ -8,3 +8,6 @@ import (
 )
 
 func lock(*os.File) error { return errors.ErrUnsupported }
+
+// unlock leaves that to the close.
+func unlock(*os.File) {}

@@ -16,3 +16,6 @@ func lock(file *os.File) error {
 	}
 	return err
 }
+
+// unlock does not wait for the close, as a child that is being started shares the descriptor until its exec.
+func unlock(file *os.File) { _ = unix.Flock(int(file.Fd()), unix.LOCK_UN) }

@@ -15,3 +15,6 @@ func lock(file *os.File) error {
 	}
 	return err
 }
+
+// unlock leaves that to the close.
+func unlock(*os.File) {}

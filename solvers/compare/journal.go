@@ -236,4 +236,4 @@ func (j *journal) closeFile() error {
 	return errors.Join(file.Sync(), file.Close())
 }
 
-func (j *journal) close() error { return errors.Join(j.closeFile(), j.lock.Close()) }
+func (j *journal) close() error { return errors.Join(j.closeFile(), disk.Release(j.lock)) }

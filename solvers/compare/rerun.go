@@ -21,7 +21,7 @@ func setAside(dir string, warn func(string)) error {
 		if err != nil {
 			return err
 		}
-		defer lock.Close() //nolint:errcheck // never written
+		defer disk.Release(lock) //nolint:errcheck // never written
 	}
 	// The plan goes last, so that a kill leaves no rows without it.
 	paths = slices.DeleteFunc(append(paths, filepath.Join(dir, MergedFile), filepath.Join(dir, parametersFile), filepath.Join(dir, planFile)), func(path string) bool {

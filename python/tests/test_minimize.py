@@ -468,7 +468,7 @@ def test_readme():
 
 def test_autodiff_in_the_manual():
     pytest.importorskip("autograd")
-    names = run_block(blocks("python.md")[1])
+    names = run_block(*[code for code in blocks("python.md") if "autograd" in code])
     result, (inputs, outputs) = names["result"], (names[name].astype(float) for name in ("inputs", "outputs"))
     assert names["loss"](result.x).dtype == np.float32 and result.x.shape == (4, 2)
 

@@ -7,7 +7,8 @@ import (
 	"github.com/bundlekit/bundlekit/metric"
 )
 
-// Textbook is the BFGS matrix from D = I, with no scaling and no safeguard but sᵀu > 0.
+// Textbook is the BFGS matrix from D = I, with no scaling. It skips an update
+// unless sᵀu > 0, and one that rounding would leave indefinite.
 type Textbook struct{}
 
 // Start returns the state for one run.
@@ -38,6 +39,10 @@ func (m textbookState) Update(step *metric.Step) {
 	}
 	s, u := mat.NewVecDense(len(step.S), step.S), mat.NewVecDense(len(step.U), step.U)
 	m.du.MulVec(m.d, u)
-	m.d.RankTwo(m.d, -1/step.SU, s, m.du)
-	m.d.SymRankOne(m.d, (1+mat.Dot(u, m.du)/step.SU)/step.SU, s)
+	next := mat.NewSymDense(len(step.S), nil)
+	next.RankTwo(m.d, -1/step.SU, s, m.du)
+	next.SymRankOne(next, (1+mat.Dot(u, m.du)/step.SU)/step.SU, s)
+	if new(mat.Cholesky).Factorize(next) {
+		m.d.CopySym(next)
+	}
 }

@@ -51,13 +51,7 @@ func (r Rounding) Of(p *Point) float64 {
 }
 
 // size returns |f| + Σ|g_i·x_i|, the size of the terms that make up f.
-func (p *Point) size() float64 {
-	size := math.Abs(p.F)
-	for i, g := range p.Subgradient {
-		size += math.Abs(g * p.X[i])
-	}
-	return size
-}
+func (p *Point) size() float64 { return ieee.TermSize(p.F, p.Subgradient, p.X) }
 
 // Rounding returns the precision that the oracle has shown so far.
 func (g *Gate) Rounding() Rounding {

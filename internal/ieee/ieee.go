@@ -26,3 +26,12 @@ const (
 
 // Rounding is the least error to expect in a computed value f.
 func Rounding(f float64) float64 { return 0x1p-51 * math.Abs(f) }
+
+// TermSize returns |c| + Σ|g_i·x_i|, the size of the terms of c + gᵀx, which sets its rounding error.
+func TermSize(c float64, g, x []float64) float64 {
+	size := math.Abs(c)
+	for i, slope := range g {
+		size += math.Abs(slope * x[i])
+	}
+	return size
+}

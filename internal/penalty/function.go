@@ -156,11 +156,7 @@ func (p *Function) Feasible(r *gate.Record) bool {
 
 // Variation returns the size of the differences in f that the run has met on its way to r.
 func (p *Function) Variation(r *gate.Record) float64 {
-	sum := math.Abs(r.F-p.origin.f) + p.Charge(p.origin.c)
-	for i, x := range r.X {
-		sum += math.Abs(x * r.Subgradient[i])
-	}
-	return sum
+	return ieee.TermSize(math.Abs(r.F-p.origin.f)+p.Charge(p.origin.c), r.Subgradient, r.X)
 }
 
 // Negligible is a difference of values well below what the run is to resolve near r.
@@ -170,12 +166,7 @@ func (p *Function) Negligible(r *gate.Record) float64 {
 }
 
 // Magnitude returns Σ_i |x_i·∂c_k/∂x_i|, the size of the terms that make up c_k.
-func Magnitude(r *gate.Record, k int) (sum float64) {
-	for i, x := range r.X {
-		sum += math.Abs(x * r.Rows[k][i])
-	}
-	return sum
-}
+func Magnitude(r *gate.Record, k int) float64 { return ieee.TermSize(0, r.Rows[k], r.X) }
 
 // Unmet returns the constraints that r violates by more than the tolerance, or by more
 // than rounding and enough to lower f. The second holds a constraint in tiny units to

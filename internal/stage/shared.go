@@ -169,11 +169,8 @@ func (s *Shared) Gap() float64 {
 func (s *Shared) Rounding() float64 { return s.Gate.Blur(s.Best) }
 
 // Spacing returns the change in f from a few rounding errors in the best point.
-func (s *Shared) Spacing() (sum float64) {
-	for i, g := range s.Best.Subgradient {
-		sum += math.Abs(g * s.Best.X[i])
-	}
-	return 4 * ieee.Rounding(sum)
+func (s *Shared) Spacing() float64 {
+	return 4 * ieee.Rounding(ieee.TermSize(0, s.Best.Subgradient, s.Best.X))
 }
 
 // GainedOn reports whether the best point is lower than a level by more than the gap and the noise.

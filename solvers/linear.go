@@ -47,10 +47,7 @@ func (r *run) enterRows() (*Result, error) {
 func (r *run) conflict(rows []int) *Result {
 	result := &Result{X: r.config.Start, F: math.NaN(), Status: Infeasible}
 	for _, row := range r.config.Rows {
-		value := 0.0
-		for k, i := range row.Index {
-			value += row.Value[k] * result.X[i]
-		}
+		value := row.At(result.X)
 		result.Violation = max(result.Violation, value-row.Upper, row.Lower-value)
 	}
 	var names []string

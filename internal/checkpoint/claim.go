@@ -97,9 +97,8 @@ func (l *Log) lagrangian(r *Record, multipliers []float64) (value float64, slope
 			continue
 		}
 		row := l.config.Rows[k-len(at.C)]
-		for j, i := range row.Index {
-			value, slope[i] = value+y*row.Value[j]*r.X[i], slope[i]+y*row.Value[j]
-		}
+		value += y * row.At(r.X)
+		row.AddTo(slope, y)
 	}
 	return value, slope
 }

@@ -63,9 +63,9 @@ const denseNumbers = 1 << 22
 // Sides returns the sides of the linear rows within a distance of x, or as many as fit in memory.
 func (p *Function) Sides(x []float64, reach float64) (sides []Side) {
 	for k, row := range p.Gate.Config().Rows {
-		value, norm := 0.0, 0.0
+		value, norm := row.At(x), 0.0
 		for j, i := range row.Index {
-			value, norm = value+row.Value[j]*x[i], math.Hypot(norm, row.Value[j]*p.Units.Of(i))
+			norm = math.Hypot(norm, row.Value[j]*p.Units.Of(i))
 		}
 		candidates := []Side{{Value: value - row.Upper, Index: k, Sign: 1}, {Value: row.Lower - value, Index: k, Sign: -1}}
 		if row.Lower == row.Upper {
@@ -74,9 +74,7 @@ func (p *Function) Sides(x []float64, reach float64) (sides []Side) {
 		for _, side := range candidates {
 			if norm > 0 && ieee.Finite(side.Value) && (side.Low < 0 || -side.Value <= reach*norm) && (len(sides)+1)*len(x) <= denseNumbers {
 				side.Row = make([]float64, len(x))
-				for j, i := range row.Index {
-					side.Row[i] += side.Sign * row.Value[j]
-				}
+				row.AddTo(side.Row, side.Sign)
 				sides = append(sides, side)
 			}
 		}

@@ -16,6 +16,21 @@ type Row struct {
 	Lower, Upper float64
 }
 
+// At returns the row's sum at x.
+func (r Row) At(x []float64) (sum float64) {
+	for k, j := range r.Index {
+		sum += r.Value[k] * x[j]
+	}
+	return sum
+}
+
+// AddTo adds a multiple of the row's coefficients to v.
+func (r Row) AddTo(v []float64, factor float64) {
+	for k, j := range r.Index {
+		v[j] += factor * r.Value[k]
+	}
+}
+
 // Polyhedron is a set of rows and bounds, with the state of the latest projection
 // onto it. It is not safe for concurrent use.
 type Polyhedron struct {

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/bundlekit/bundlekit/bundle"
+	"github.com/bundlekit/bundlekit/internal/polyhedron"
 	"github.com/bundlekit/bundlekit/solvers"
 )
 
@@ -28,17 +29,10 @@ func randomRow(rng *rand.Rand, x []float64) solvers.LinearConstraint {
 	return row
 }
 
-func rowValue(row solvers.LinearConstraint, x []float64) (sum float64) {
-	for k, j := range row.Index {
-		sum += row.Value[k] * x[j]
-	}
-	return sum
-}
+func rowValue(row solvers.LinearConstraint, x []float64) float64 { return polyhedron.Row(row).At(x) }
 
 func addRow(v []float64, factor float64, row solvers.LinearConstraint) {
-	for k, j := range row.Index {
-		v[j] += factor * row.Value[k]
-	}
+	polyhedron.Row(row).AddTo(v, factor)
 }
 
 // plantedL1 is Σ |a_iᵀx − b_i| over n random sparse rows, plus Σ w_j·|x_j − c_j|. It has

@@ -42,8 +42,10 @@ type Selector interface {
 }
 
 // Reflecting is an optional interface for a [Selector] whose steps are far shorter than its
-// directions, so that a bound at the end of d says little. It sees f reflected at the bounds.
+// directions, so that a bound at the end of d says little.
 type Reflecting interface {
+	// Reflects reports whether the loop is to minimize f reflected at the bounds, as it
+	// does for a metric that knows no box. The answer must not change during a run.
 	Reflects() bool
 }
 
@@ -74,9 +76,10 @@ type Selection struct {
 	// which replace every earlier list. An error ends the run once Select returns, and
 	// what Select returns is then ignored.
 	Sample func(offset []float64) ([]*bundle.Element, error)
-	// Expect is nil unless the run can evaluate several points at once. It names the offsets
-	// of the next samples, which Sample then finds evaluated.
-	Expect func(offsets [][]float64)
+	// Prefetch is nil unless the run can evaluate several points at once. It is given the
+	// offsets of the next samples, and Sample, called with each in turn, finds the answers ready.
+	// It changes no result.
+	Prefetch func(offsets [][]float64)
 }
 
 // Combination is a list of elements with their weights λ. The slices may be

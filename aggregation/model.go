@@ -103,11 +103,11 @@ func (m *Model) start(t *bundle.Terms) {
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 func (m *Model) listOwners(t *bundle.Terms) {
-	if m.owned != nil || len(t.Solution) == 0 {
+	if m.owned != nil || len(t.Primal) == 0 {
 		return
 	}
-	m.owned, m.solutions = make([][]int32, m.terms), newAccumulator(len(t.Solution))
-	for i, k := range t.Owners {
+	m.owned, m.solutions = make([][]int32, m.terms), newAccumulator(len(t.Primal))
+	for i, k := range t.PrimalTerms {
 		m.owned[k] = append(m.owned[k], int32(i))
 	}
 }
@@ -115,7 +115,7 @@ func (m *Model) listOwners(t *bundle.Terms) {
 // collect sums the terms of a group into the accumulators, and returns the rest of their
 // cut, with its value at t.X.
 func (m *Model) collect(t *bundle.Terms, group int) cut {
-	c := cut{solved: len(t.Solution) > 0}
+	c := cut{solved: len(t.Primal) > 0}
 	for k := group * m.width; k < min((group+1)*m.width, m.terms); k++ {
 		index, slopes := (*split.Terms)(t).Term(k)
 		m.slopes.add(1, sparse{index, slopes})
@@ -124,7 +124,7 @@ func (m *Model) collect(t *bundle.Terms, group int) cut {
 			c.size += math.Abs(slopes[at]) * (math.Abs(t.X[i]) + math.Abs(m.offset[i]))
 		}
 		for j := 0; c.solved && j < len(m.owned[k]); j++ {
-			m.solutions.addAt(m.owned[k][j], t.Solution[m.owned[k][j]])
+			m.solutions.addAt(m.owned[k][j], t.Primal[m.owned[k][j]])
 		}
 	}
 	return c

@@ -11,19 +11,20 @@ import (
 
 // Master is the problem of a proximal step on a [Model] m:
 //
-//	minimize m(y) + ‖y − Centre‖²/2T over Lower ≤ y ≤ Upper and the Rows.
+//	minimize m(y) + ‖y − Centre‖²/2T over Lower ≤ y ≤ Upper and the LinearConstraints.
 type Master struct {
 	Centre       []float64
 	T            float64   // positive
-	Lower, Upper []float64 // both nil, or neither
-	// Rows are the same at every call. They hold as closely as the problem is solved.
-	Rows []Row
+	Lower, Upper []float64 // both nil, or neither; ±Inf for an open side
+	// LinearConstraints must be the same at every call on one model. They hold as closely
+	// as the problem is solved.
+	LinearConstraints []LinearConstraint
 	// Accuracy is the duality gap that will do, as a share of the predicted descent; default 1e-6.
 	Accuracy float64
 }
 
 // Cut is the affine function Value + Slope·(y − x) for a centre x. It lies below f
-// wherever the rows hold.
+// wherever the linear constraints hold.
 type Cut struct {
 	Value float64
 	Slope []float64
@@ -79,7 +80,7 @@ func (m *Model) solve(p Master, value float64) Cut {
 		m.lower[i], m.upper[i] = p.Lower[i]-p.Centre[i], p.Upper[i]-p.Centre[i]
 	}
 	linear := kernel.Dot(m.linear, m.anchor)
-	m.placeWalls(p.Rows)
+	m.placeWalls(p.LinearConstraints)
 	m.aggregate()
 	for round, rose := 0, true; round < maxRounds; round++ {
 		raised := m.raiseWalls()

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Row is Lower ≤ Σ Value[k]·y[Index[k]] ≤ Upper, with ±Inf for an open side. It converts
-// to and from a solvers.LinearConstraint.
-type Row struct {
+// LinearConstraint is Lower ≤ Σ Value[k]·y[Index[k]] ≤ Upper, with ±Inf for an open side.
+// It converts to and from a solvers.LinearConstraint.
+type LinearConstraint struct {
 	Index        []int
 	Value        []float64
 	Lower, Upper float64
@@ -27,7 +27,7 @@ type wall struct {
 const wallGrowth = 4
 
 // placeWalls expresses the rows at the anchor. At first each is as steep as the aggregate.
-func (m *Model) placeWalls(rows []Row) {
+func (m *Model) placeWalls(rows []LinearConstraint) {
 	if len(m.walls) != len(rows) {
 		m.walls = nil
 		m.aggregate()
@@ -44,7 +44,7 @@ func (m *Model) placeWalls(rows []Row) {
 	}
 }
 
-func (m *Model) newWall(row Row, steepness float64) wall {
+func (m *Model) newWall(row LinearConstraint, steepness float64) wall {
 	w := wall{weight: steepness / cmp.Or(floats.Norm(row.Value, 2), 1)}
 	m.link(&w.group, cut{weight: 1})
 	for j, side := range []float64{row.Upper, -row.Lower} {

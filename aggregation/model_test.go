@@ -41,7 +41,7 @@ func TestProxOfTheTaxicabNormIsSoftThresholding(t *testing.T) {
 	assert.InDeltaSlice(t, []float64{4, -0.25, -1}, y, 1e-5)
 
 	// The multiplier of this row is far above any slope.
-	step.Lower, step.Upper, step.Rows = nil, nil, []Row{{Index: []int{0, 2}, Value: []float64{1, -1}, Lower: 104, Upper: inf}}
+	step.Lower, step.Upper, step.LinearConstraints = nil, nil, []LinearConstraint{{Index: []int{0, 2}, Value: []float64{1, -1}, Lower: 104, Upper: inf}}
 	m.Prox(y, step)
 	assert.InDeltaSlice(t, []float64{53, 0, -51}, y, 1e-4)
 }

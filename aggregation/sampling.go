@@ -71,7 +71,7 @@ const batchNumbers = 1 << 22
 
 // sample evaluates at s.Samples new points, and returns the stored elements.
 func (s *samplingState) sample(in Selection) (elements []*bundle.Element, err error) {
-	for n := len(s.offsets[0]); in.Expect != nil && len(s.offsets) < min(s.Samples, batchNumbers/n); {
+	for n := len(s.offsets[0]); in.Prefetch != nil && len(s.offsets) < min(s.Samples, batchNumbers/n); {
 		s.offsets = append(s.offsets, make([]float64, n))
 	}
 	for left := s.Samples; left > 0; left -= len(s.offsets) {
@@ -79,8 +79,8 @@ func (s *samplingState) sample(in Selection) (elements []*bundle.Element, err er
 		for _, offset := range batch {
 			s.draw(offset)
 		}
-		if in.Expect != nil {
-			in.Expect(batch)
+		if in.Prefetch != nil {
+			in.Prefetch(batch)
 		}
 		for _, offset := range batch {
 			if elements, err = in.Sample(offset); err != nil {

@@ -13,7 +13,7 @@ import (
 // context on, and changes the answer by no more than the declared noise. Behind any other
 // wrapper, the run sees the sum alone.
 type Sum struct {
-	Terms  int
+	Terms  int // their number
 	Linear []float64
 	// Term returns term k at x, and reports one subgradient through add, which sums what
 	// it is given for each i. It must not change x, nor keep x or add. With more than one
@@ -33,7 +33,7 @@ func (s Sum) Evaluate(ctx context.Context, x, g []float64) (float64, error) {
 
 // Terms is one evaluation of a [Sum], term by term. Parts read it, and do not keep it.
 type Terms struct {
-	X      []float64
+	X      []float64 // the point
 	Linear []float64 // empty if there is none
 	Values []float64 // one for each term
 
@@ -43,8 +43,8 @@ type Terms struct {
 	Index  []int32
 	Slopes []float64
 
-	// Solution is the primal solution behind the answer, or empty. Its entry i belongs
-	// to the term Owners[i].
-	Solution []float64
-	Owners   []int
+	// Primal is the primal solution behind the answer, or empty. Its entry i belongs
+	// to the term PrimalTerms[i].
+	Primal      []float64
+	PrimalTerms []int
 }

@@ -81,7 +81,7 @@ func (s hingeSum) at(x []float64) *bundle.Terms {
 	for k := range s.Slopes {
 		value, slope := s.term(k, x)
 		for i, v := range slope {
-			t.Index, t.Slopes, t.Solution, t.Owners = append(t.Index, int32(i)), append(t.Slopes, v), append(t.Solution, v), append(t.Owners, k)
+			t.Index, t.Slopes, t.Primal, t.PrimalTerms = append(t.Index, int32(i)), append(t.Slopes, v), append(t.Primal, v), append(t.PrimalTerms, k)
 		}
 		t.Values, t.Ends = append(t.Values, value), append(t.Ends, len(t.Index))
 	}

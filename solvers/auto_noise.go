@@ -100,13 +100,13 @@ func (a *autoRun) bendsDown() bool {
 	}
 	found, way := a.stages.Findings(), floats.SubTo(make([]float64, a.n), a.best.X, p.X)
 	for i, g := range p.Subgradient { // A variable that enters by itself, as a bias does, would hide the bend.
-		if math.Abs(g*way[i]) > math.Abs(p.F-found.Level)/float64(a.n) {
+		if math.Abs(g*way[i]) > math.Abs(p.F-found.F)/float64(a.n) {
 			p.X[i], way[i] = a.best.X[i], 0
 		}
 	}
 	var excess []float64
 	for len(excess) < min(mostTangents, a.left()/10) && a.evaluate(&p) {
-		excess = append(excess, p.F+floats.Dot(p.Subgradient, way)-found.Level-found.Noise/4)
+		excess = append(excess, p.F+floats.Dot(p.Subgradient, way)-found.F-found.Noise/4)
 		if count := len(excess); count%fewestTangents == 0 {
 			if mean, deviation := stat.MeanStdDev(excess, nil); mean <= 0 || mean > tangentErrors*stat.StdErr(deviation, float64(count)) {
 				return mean > 0

@@ -9,7 +9,7 @@ func (a *autoRun) plan() {
 	} else if c, e := a.gate.Constraints(); c+e == 0 && len(a.settings.LinearConstraints) > 0 {
 		a.run(ProjectedGradient{}, "projected gradient, as there are many linear constraints")
 	}
-	a.run(Probe{NoScale: a.Without.Scale, NoUnits: a.Without.Units, NoNoise: a.Without.NoiseDetection}, "")
+	a.run(Probe{NoScale: a.Without.Scale, NoUnits: a.Without.Units, NoNoiseDetection: a.Without.NoiseDetection}, "")
 	a.splitRound()
 	a.sampledRound()
 	if a.dense = a.choosesDense(); a.n <= polyhedralFirst {
@@ -23,7 +23,7 @@ func (a *autoRun) plan() {
 
 	// A slope may be tiny for other reasons than its unit, as in the tail of a Gaussian.
 	if a.unevenUnits() && !a.stages.Findings().Noisy && !a.Without.Restarts {
-		a.run(Probe{NoUnits: true, NoNoise: a.Without.NoiseDetection}, "")
+		a.run(Probe{NoUnits: true, NoNoiseDetection: a.Without.NoiseDetection}, "")
 		a.why = "the units may be wrong"
 		a.whileGaining(later)
 	}

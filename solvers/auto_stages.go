@@ -234,10 +234,10 @@ func (a *autoRun) proximalDescent() (string, Descent) {
 
 // gains takes a round, and reports whether the run goes on, lower by enough to show at the tolerance.
 func (a *autoRun) gains(round func()) bool {
-	level := a.stages.Findings().Level
+	level := a.stages.Findings().F
 	round()
 	found := a.stages.Findings()
-	return a.end == nil && found.GainedOn(level-worthwhileShare*min(a.settings.Tolerance, 1)*min(found.Scale.Variation, math.Abs(found.Level)))
+	return a.end == nil && found.GainedOn(level-worthwhileShare*min(a.settings.Tolerance, 1)*min(found.Scale.Variation, math.Abs(found.F)))
 }
 
 // undoneIfConcave takes a round that counts on convexity. If that was wrong, the next begins where
@@ -245,7 +245,7 @@ func (a *autoRun) gains(round func()) bool {
 func (a *autoRun) undoneIfConcave(round func()) {
 	var start Point
 	start.Set(&a.best)
-	if round(); a.end == nil && a.stages.Findings().Concave {
+	if round(); a.end == nil && a.stages.Findings().Nonconvex {
 		a.best, a.unproved = start, math.Inf(1)
 	}
 }
@@ -261,7 +261,7 @@ func (a *autoRun) whileGaining(round func()) {
 func (a *autoRun) proofIsLikely() bool {
 	found := a.stages.Findings()
 	near := found.Settled || a.dense && a.result.Stationarity.W < found.Gap
-	return near && !found.Noisy && a.unproved-found.Level > retryShare*found.Gap
+	return near && !found.Noisy && a.unproved-found.F > retryShare*found.Gap
 }
 
 // unevenUnits reports whether the units differ enough to matter.
@@ -271,7 +271,7 @@ func (a *autoRun) unevenUnits() bool {
 }
 
 func (a *autoRun) certify() {
-	a.unproved = a.stages.Findings().Level
+	a.unproved = a.stages.Findings().F
 	confirm := Descent{Metric: metric.LMBM{}, Gamma: usualGamma}
 	if a.dense {
 		confirm.Metric = metric.Dense{MaxBytes: a.MaxBytes}
@@ -284,7 +284,7 @@ func (a *autoRun) certify() {
 // coolingPays is false once the descents after the first cooling have gained more than it did.
 func (a *autoRun) coolingPays() bool {
 	c := &a.cooling
-	c.outdone = c.outdone || c.runs == 1 && c.gain <= c.level-a.stages.Findings().Level
+	c.outdone = c.outdone || c.runs == 1 && c.gain <= c.level-a.stages.Findings().F
 	return !c.outdone && !a.Without.Cooling
 }
 
@@ -299,13 +299,13 @@ func (a *autoRun) coolLonger() {
 }
 
 func (a *autoRun) cool(steps int, why string) {
-	c, before := &a.cooling, a.stages.Findings().Level
+	c, before := &a.cooling, a.stages.Findings().F
 	if a.end != nil {
 		return
 	}
 	a.run(Cooling{Steps: max(steps, 1)}, "cooling, as "+why)
 	if c.runs, a.why = c.runs+1, "cooling has ended"; c.runs == 1 {
-		c.level = a.stages.Findings().Level
+		c.level = a.stages.Findings().F
 		c.gain = before - c.level
 	}
 }

@@ -43,7 +43,7 @@ func (l *loop) feasibleSet() aggregation.Master {
 		for at, i := range row.Index {
 			row.Value[at] *= l.units.Of(i)
 		}
-		set.Rows = append(set.Rows, aggregation.Row(row))
+		set.LinearConstraints = append(set.LinearConstraints, aggregation.LinearConstraint(row))
 	}
 	return set
 }

@@ -25,11 +25,11 @@ func (g *Gate) Constraints() (inequalities, equalities int) {
 	return c.Inequalities, c.Equalities
 }
 
-// EvaluateAll is [Point.Evaluate] for a method that handles general constraints itself.
-// It gives p the value and subgradient of f alone, and returns those of the inequalities
+// EvaluateWithConstraints is [Point.Evaluate] for a method that handles general constraints
+// itself. It gives p the value and subgradient of f alone, and returns those of the inequalities
 // and then the equalities, which are valid until the next evaluation. It moves p.X into
-// the bounds and the linear rows. A method that never calls Evaluate is run only once.
-func (g *Gate) EvaluateAll(p *Point) (constraints []Point, err error) {
+// the bounds and the linear constraints. A method that never calls Evaluate is run only once.
+func (g *Gate) EvaluateWithConstraints(p *Point) (constraints []Point, err error) {
 	if len(p.X) != len(g.in.Config().Start) {
 		return nil, p.Evaluate(g) // for its error
 	}

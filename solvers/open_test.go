@@ -41,14 +41,14 @@ func TestOwnLoopReadsConstraintsAndReports(t *testing.T) {
 	// Polyak's switching rule: step onto a violated constraint, or else down f.
 	switching := methodFunc(func(gate *solvers.Gate, x0 []float64, settings solvers.Settings) (solvers.Result, error) {
 		stages, centre := solvers.NewStages(gate, settings), &solvers.Point{X: x0}
-		c, err := gate.EvaluateAll(centre)
+		c, err := gate.EvaluateWithConstraints(centre)
 		for k := 1; k <= steps && err == nil; k++ {
 			t, g := 1/float64(k), centre.Subgradient
 			if c[0].F > 1e-9 {
 				t, g = c[0].F/floats.Dot(c[0].Subgradient, c[0].Subgradient), c[0].Subgradient
 			}
 			trial := &solvers.Point{X: floats.AddScaledTo(make([]float64, len(x0)), centre.X, -t, g)}
-			if c, err = gate.EvaluateAll(trial); err == nil {
+			if c, err = gate.EvaluateWithConstraints(trial); err == nil {
 				centre, err = trial, stages.Report(centre, trial, steprule.Serious, "")
 			}
 		}

@@ -37,9 +37,9 @@ func ProbeUnits(gate *Gate, p *Point, valueNoise float64) ([]float64, Scale, err
 // the subgradient at the start is zero, it moves to a lower point nearby, or else
 // reports [Converged].
 type Probe struct {
-	NoScale bool // take x and f to be of order one, from now on
-	NoUnits bool // take one unit for all variables
-	NoNoise bool // look for no noise that was not declared, from now on
+	NoScale          bool // take x and f to be of order one, from now on
+	NoUnits          bool // take one unit for all variables
+	NoNoiseDetection bool // look for no noise that was not declared, from now on
 }
 
 // Run implements [Method].
@@ -48,7 +48,7 @@ func (m Probe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) 
 }
 
 func (m Probe) run(t *turn) (Status, error) {
-	t.shared.FixedScale, t.shared.IgnoreNoise = m.NoScale, m.NoNoise
+	t.shared.FixedScale, t.shared.IgnoreNoise = m.NoScale, m.NoNoiseDetection
 	if proved, err := t.begin(); proved || err != nil {
 		return Converged, err
 	}
@@ -65,32 +65,33 @@ type Findings struct {
 	// CoolingUnits are the units that the latest [Cooling] with a gain has learned, or nil.
 	CoolingUnits []float64
 
-	Level float64 // f at the best point, or under noise a mean there
-	Gap   float64 // δ, the least gain in f that counts
+	F     float64 // f at the best point, or under noise a mean there
+	Gap   float64 // δ, the least gain in f that counts; not [Settings.Gap]
 	Noise float64 // the bound on the error in f, declared or found
 	Noisy bool    // the noise in f or g could fake a proof
 
 	// Polyhedral says that f has looked piecewise linear, and that an untilted [Descent] has found
 	// neither a linearization above f nor more pieces at one point than its bundle holds.
 	Polyhedral bool
-	// Concave says that f was taken to be convex, and has shown that it is not.
-	Concave bool
+	// Nonconvex says that f was taken to be convex, and has shown that it is not.
+	Nonconvex bool
 
 	// Settled says that the latest [Descent] ended because f had ceased to fall.
 	Settled bool
 }
 
-// GainedOn reports whether Level is below an earlier one by more than the gap and the noise.
-func (f Findings) GainedOn(level float64) bool { return level-f.Level > f.Gap+f.Noise/2 }
+// GainedOn reports whether F is below an earlier value by more than the gap and the noise.
+func (f Findings) GainedOn(earlier float64) bool { return earlier-f.F > f.Gap+f.Noise/2 }
 
-// Findings returns what the stages with a Method have found out so far.
+// Findings returns what the stages with a Method have found out so far. Before the
+// first that shares them, F is +Inf and the rest is zero.
 func (s *Stages) Findings() Findings {
 	k := s.shared
 	if k == nil || k.Origin == nil {
-		return Findings{Level: math.Inf(1)}
+		return Findings{F: math.Inf(1)}
 	}
 	return Findings{
 		Units: k.Units, Scale: Scale(k.Scale), CoolingUnits: k.CoolingUnits,
-		Level: k.Level, Gap: k.Gap(), Noise: k.Noise, Noisy: k.Noisy(), Polyhedral: k.Polyhedral, Concave: k.Concave, Settled: s.settled,
+		F: k.Level, Gap: k.Gap(), Noise: k.Noise, Noisy: k.Noisy(), Polyhedral: k.Polyhedral, Nonconvex: k.Concave, Settled: s.settled,
 	}
 }

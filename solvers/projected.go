@@ -38,7 +38,7 @@ func (ProjectedGradient) Run(gate *Gate, x0 []float64, settings Settings) (Resul
 		return Result{}, errors.New("solvers.ProjectedGradient takes no Inequalities or Equalities")
 	}
 	stages, p := NewStages(gate, settings), Point{X: x0}
-	if _, err := gate.EvaluateAll(&p); err != nil {
+	if _, err := gate.EvaluateWithConstraints(&p); err != nil {
 		return Result{}, err
 	}
 	settled, err := project(stages, &p)
@@ -58,7 +58,7 @@ func project(stages *Stages, p *Point) (settled bool, err error) {
 	largest, least, mark := 0.0, math.Inf(1), math.Inf(1)
 	for waited := 0; waited < projectedPatience && least > projectedResolution*largest && ieee.Finite(t); waited++ {
 		trial.X = floats.AddScaledTo(kernel.Sized(trial.X, len(step)), centre.X, -t, centre.Subgradient)
-		_, err := stages.gate.EvaluateAll(&trial)
+		_, err := stages.gate.EvaluateWithConstraints(&trial)
 		if gate.UnlessNonFinite(err) != nil {
 			return false, err
 		}

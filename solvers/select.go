@@ -60,13 +60,13 @@ func (l *loop) askSelector() (aggregation.Combination, error) {
 		l.Metric.SetScale(1)
 		d.Update(nil)
 	}
-	var expect func([][]float64)
+	var prefetch func([][]float64)
 	if l.gate.Parallel() {
-		expect = l.expect
+		prefetch = l.prefetch
 	}
 	c := l.selector.Select(aggregation.Selection{
 		Metric: d, Centre: l.Centre, Aggregate: l.Aggregate, Elements: l.Elements, Value: l.F, Sample: l.selector.sample,
-		X: l.X, Lower: l.Lower, Upper: l.Upper, Expect: expect,
+		X: l.X, Lower: l.Lower, Upper: l.Upper, Prefetch: prefetch,
 	})
 	if l.failure != nil {
 		return c, l.failure
@@ -143,8 +143,8 @@ func (l *loop) placeSample(offset []float64) bool {
 	return l.measureStep() > ieee.Negligible
 }
 
-// expect is [aggregation.Selection.Expect]. Sample reports an offset that is amiss.
-func (l *loop) expect(offsets [][]float64) {
+// prefetch is [aggregation.Selection.Prefetch]. Sample reports an offset that is amiss.
+func (l *loop) prefetch(offsets [][]float64) {
 	var points [][]float64
 	for _, offset := range offsets {
 		if len(offset) == len(l.X) && l.placeSample(offset) {

@@ -28,7 +28,7 @@ func (Plan) Run(gate *solvers.Gate, x0 []float64, settings solvers.Settings) (so
 	for _, probe := range []solvers.Probe{{}, {NoUnits: true}} {
 		run("probe", probe)
 		for round, fruitless := 0, 0; round < mostRounds && fruitless < 2 && !over(); round++ {
-			before := stages.Findings().Level
+			before := stages.Findings().F
 			run("descent", solvers.Descent{Evaluations: 200 + 20*len(x0), Perturbation: 0.01 * float64(fruitless)})
 			if stages.Findings().Settled {
 				run("proof", proof)

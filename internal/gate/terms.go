@@ -64,7 +64,7 @@ func (g *Gate) shareSolution(r *Record) error {
 	owners, cut := g.config.PrimalTerms, g.primal.Latest()
 	if r.Terms == nil {
 		return nil
-	} else if r.Terms.Solution, r.Terms.Owners = nil, owners; len(cut) <= 1+len(r.X) {
+	} else if r.Terms.Primal, r.Terms.PrimalTerms = nil, owners; len(cut) <= 1+len(r.X) {
 		return nil
 	}
 	solution := cut[1+len(r.X):]
@@ -73,7 +73,7 @@ func (g *Gate) shareSolution(r *Record) error {
 	} else if i := slices.IndexFunc(owners, func(k int) bool { return k < 0 || k >= g.terms }); i >= 0 {
 		return fmt.Errorf("solvers.Settings.PrimalTerms[%d] is %d, but the sum has %d terms", i, owners[i], g.terms)
 	}
-	r.Terms.Solution = solution
+	r.Terms.Primal = solution
 	return nil
 }
 

@@ -13,8 +13,8 @@ type Terms struct {
 	Index  []int32
 	Slopes []float64
 
-	Solution []float64
-	Owners   []int
+	Primal      []float64
+	PrimalTerms []int
 }
 
 // Reset leaves no term, and keeps the memory.
@@ -43,13 +43,13 @@ func (t *Terms) Term(k int) (index []int32, slopes []float64) {
 	return t.Index[from:t.Ends[k]], t.Slopes[from:t.Ends[k]]
 }
 
-// Set makes t a copy of other. The two share the Solution and its Owners.
+// Set makes t a copy of other. The two share Primal and PrimalTerms.
 func (t *Terms) Set(other *Terms) {
 	*t = Terms{
 		X: append(t.X[:0], other.X...), Linear: append(t.Linear[:0], other.Linear...),
 		Values: append(t.Values[:0], other.Values...), Ends: append(t.Ends[:0], other.Ends...),
 		Index: append(t.Index[:0], other.Index...), Slopes: append(t.Slopes[:0], other.Slopes...),
-		Solution: other.Solution, Owners: other.Owners,
+		Primal: other.Primal, PrimalTerms: other.PrimalTerms,
 	}
 }
 

@@ -127,9 +127,3 @@ func TestSizesAndDisguisesAreOneFamily(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, []float64{1, math.Inf(-1)}, []float64{p.P, p.Low}, "one family proves nothing")
 }
-
-// The figures are R's, from p.adjust(p, "holm").
-func TestHolmMatchesR(t *testing.T) {
-	adjusted := compare.Holm([]float64{0.04, 0.001, 0.03, 0.03, 0.6, 0.011, 0.55, math.NaN()})
-	assert.InDeltaSlice(t, []float64{0.15, 0.007, 0.15, 0.15, 1, 0.066, 1, math.NaN()}, adjusted, 1e-15)
-}

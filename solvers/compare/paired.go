@@ -1,10 +1,8 @@
 package compare
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -84,22 +82,4 @@ func (r Results) Paired(a, b string, measure func(Row) float64) (Paired, error) 
 		p.P = 2 * t.Survival(math.Abs(mean)/standardError)
 	}
 	return p, nil
-}
-
-// Holm returns the p-values of several tests, adjusted by Holm's (1979) step-down rule.
-// Rejecting where they are at most α makes any false rejection no more likely than α,
-// however the tests depend on each other.
-func Holm(p []float64) []float64 {
-	order := make([]int, len(p))
-	for i := range order {
-		order[i] = i
-	}
-	order = slices.DeleteFunc(order, func(i int) bool { return math.IsNaN(p[i]) })
-	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(p[i], p[j]) })
-	adjusted, largest := slices.Clone(p), 0.0
-	for rank, i := range order {
-		largest = max(largest, min(1, float64(len(order)-rank)*p[i]))
-		adjusted[i] = largest
-	}
-	return adjusted
 }

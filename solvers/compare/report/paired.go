@@ -55,7 +55,7 @@ func testTable(tests []pairedTest, effect, format string) compare.Table {
 	for _, test := range tests {
 		byT, bySign = append(byT, test.P), append(bySign, test.SignP)
 	}
-	byT, bySign = compare.Holm(byT), compare.Holm(bySign)
+	byT, bySign = holm(byT), holm(bySign)
 	for i, test := range tests {
 		row := append(slices.Clone(test.labels), strconv.Itoa(test.Families), strconv.Itoa(test.Higher), strconv.Itoa(test.Lower))
 		for _, v := range []float64{test.Mean, test.Low, test.High} {

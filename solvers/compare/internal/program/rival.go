@@ -164,7 +164,7 @@ func (m *match) evaluate(all bool) (err error) {
 	if all {
 		inequalities, equalities := m.gate.Constraints()
 		functions += inequalities + equalities
-		constraints, err = m.gate.EvaluateAll(&m.point)
+		constraints, err = m.gate.EvaluateWithConstraints(&m.point)
 	} else {
 		err = m.point.Evaluate(m.gate)
 	}

@@ -48,12 +48,7 @@ func newBoxedQuantileFit(rng *rand.Rand, n int) Problem {
 	b, units := newPlantedBox(rng, n), graded(n, 1e4)
 	floats.Scale(1e3, units)
 	rng.Shuffle(n, func(i, j int) { units[i], units[j] = units[j], units[i] })
-	rows := normalRows(rng, observations(n), n)
-	for _, row := range rows {
-		for j, z := range row {
-			row[j] = units[j] * math.Exp(z/2)
-		}
-	}
+	rows := skewedRows(rng, units)
 	floats.Div(b.x, units)
 	floats.Div(b.lower, units)
 	floats.Div(b.upper, units)

@@ -26,14 +26,20 @@ func newRawQuantileFit(rng *rand.Rand, n int) Problem {
 	floats.Scale(1e4, units)
 	rng.Shuffle(n, func(i, j int) { units[i], units[j] = units[j], units[i] })
 	units[0] = 1
-	rows := normalRows(rng, observations(n), n)
+	rows := skewedRows(rng, units)
+	x := tabulate(n, func(j int) float64 { return responseUnit * rng.NormFloat64() / units[j] })
+	return quantileFit(rng, rows, x, 0.9, responseUnit)
+}
+
+// skewedRows returns observations whose columns are log-normal, in the given units.
+func skewedRows(rng *rand.Rand, units []float64) [][]float64 {
+	rows := normalRows(rng, observations(len(units)), len(units))
 	for _, row := range rows {
 		for j, z := range row {
 			row[j] = units[j] * math.Exp(z/2)
 		}
 	}
-	x := tabulate(n, func(j int) float64 { return responseUnit * rng.NormFloat64() / units[j] })
-	return quantileFit(rng, rows, x, 0.9, responseUnit)
+	return rows
 }
 
 // newCollinearFit is a median regression on columns that, like calendar years

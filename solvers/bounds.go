@@ -43,14 +43,21 @@ type bounds struct {
 	dots [3]float64
 }
 
+// boxed returns the metric as one for a box, or nil if the parts cannot keep to one.
+func (p parts) boxed() metric.Boxed {
+	if r, ok := p.aggregation.(aggregation.Reflecting); ok && r.Reflects() {
+		return nil
+	} else if scalar, ok := p.metric.(metric.Scalar); ok {
+		return &scalarMetric{Scalar: scalar}
+	}
+	boxed, _ := p.metric.(metric.Boxed)
+	return boxed
+}
+
 // confine makes the loop keep to the box, if its parts can. If not, the gate reflects f instead.
 func (l *loop) confine(box *feasible.Box) {
-	boxed, _ := l.metric.(metric.Boxed)
-	scalar, _ := l.metric.(metric.Scalar)
-	if scalar != nil {
-		boxed = &scalarMetric{Scalar: scalar}
-	}
-	if r, ok := l.aggregation.(aggregation.Reflecting); box == nil || boxed == nil || ok && r.Reflects() {
+	boxed := l.boxed()
+	if box == nil || boxed == nil {
 		return
 	}
 	b := &bounds{lower: box.Lower, upper: box.Upper, normal: l.Run.NewVector(), untilted: l.Run.NewVector()}
@@ -63,6 +70,7 @@ func (l *loop) confine(box *feasible.Box) {
 		l.Metric = metric.NewOperator(&solvedMetric{State: l.metric, Fast: fast, bounds: b}, l.Run)
 	}
 	if l.weighsWhole() {
+		scalar, _ := l.metric.(metric.Scalar)
 		b.face = newFace(b, l.Metric, scalar, l.Run)
 	}
 	l.bounds, l.Lower, l.Upper, l.Normal = b, b.lower, b.upper, b.normal

@@ -16,7 +16,8 @@ import (
 const maxConstraintNumbers = 1 << 28
 
 // Constraints returns the number of inequalities and equalities that the gate's
-// function holds as penalties.
+// function holds as penalties. A method's [Settings] list none of them: it reads them
+// by [Gate.EvaluateWithConstraints]. Linear constraints are not counted.
 func (g *Gate) Constraints() (inequalities, equalities int) {
 	if g.penalty == nil {
 		return 0, 0

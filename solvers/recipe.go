@@ -1,6 +1,7 @@
 package solvers
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -87,26 +88,10 @@ func (r Recipe) Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
 
 // or fills the zero fields of r from fallback.
 func (r Recipe) or(fallback Recipe) Recipe {
-	if r.Locality == nil {
-		r.Locality = fallback.Locality
-	}
-	if r.Metric == nil {
-		r.Metric = fallback.Metric
-	}
-	if r.Direction == nil {
-		r.Direction = fallback.Direction
-	}
-	if r.Aggregation == nil {
-		r.Aggregation = fallback.Aggregation
-	}
-	if r.Step == nil {
-		r.Step = fallback.Step
-	}
+	r.Locality, r.Metric, r.Direction = cmp.Or(r.Locality, fallback.Locality), cmp.Or(r.Metric, fallback.Metric), cmp.Or(r.Direction, fallback.Direction)
+	r.Aggregation, r.Step, r.Elements = cmp.Or(r.Aggregation, fallback.Aggregation), cmp.Or(r.Step, fallback.Step), cmp.Or(r.Elements, fallback.Elements)
 	if r.Stop == nil {
 		r.Stop = fallback.Stop
-	}
-	if r.Elements == 0 {
-		r.Elements = fallback.Elements
 	}
 	return r
 }

@@ -49,11 +49,12 @@ func (s *Stages) nextIndex() int {
 // Stage is one recipe or method, with the settings that it sees.
 type Stage struct {
 	Recipe Recipe
-	// Method, if not nil, takes the place of Recipe and its units. [Probe], [Descent],
-	// [Certify], [Cooling] and [Averaging] then share their [Findings].
+	// Method, if not nil, takes the place of Recipe, Units and ValueUnit, which must be zero.
+	// [Probe], [Descent], [Certify], [Cooling], [Averaging] and [Annealing] then share their [Findings].
 	Method Method
 	// Settings may give the stage its own Tolerance, ValueNoise and
-	// SubgradientNoise. Those left zero, and all other settings, are the run's.
+	// SubgradientNoise. Those left zero, and all other settings, are the run's, but
+	// for MaxEvaluations in [Stages.Minimize].
 	Settings Settings
 	// Reason is the Event of the stage's first iteration: what it is and why.
 	Reason string
@@ -61,7 +62,9 @@ type Stage struct {
 	// recipe then works on x/Units. Points, results and observers stay in the
 	// user's units; subgradients are converted back, to within rounding.
 	Units []float64
-	// ValueUnit, if not zero, is the same for f and the settings. It is rounded to a power of two.
+	// ValueUnit, if not zero, is a typical change in f, and is rounded to a power of two. The
+	// recipe then works on f/ValueUnit, with the tolerance and the noise divided likewise.
+	// Settings, points and results stay in the user's units.
 	ValueUnit float64
 }
 

@@ -64,15 +64,20 @@ func baselineTime(b *testing.B, n int) time.Duration {
 }
 
 // againstBaseline reports the medians of a method's own time and the baseline's,
-// measured in turn, and their ratio.
+// measured in turn, and their ratio. It also reports all the memory that a run allocates.
 func againstBaseline(b *testing.B, method solvers.Method, n, evaluations int) {
 	p, err := problems.New("mifflin2", n)
 	require.NoError(b, err)
 	var own, baseline []time.Duration
+	var before, after runtime.MemStats
 	for b.Loop() {
-		own, baseline = append(own, ownTime(b, method, p, evaluations)), append(baseline, baselineTime(b, n))
+		runtime.ReadMemStats(&before)
+		own = append(own, ownTime(b, method, p, evaluations))
+		runtime.ReadMemStats(&after)
+		baseline = append(baseline, baselineTime(b, n))
 	}
 	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/float64(n), "B/variable")
 	b.ReportMetric(medianMicroseconds(own), "own-µs")
 	b.ReportMetric(medianMicroseconds(baseline), "baseline-µs")
 	b.ReportMetric(medianMicroseconds(own)/medianMicroseconds(baseline), "ratio")
@@ -87,7 +92,7 @@ func medianMicroseconds(times []time.Duration) float64 {
 func BenchmarkOwnTime(b *testing.B) {
 	for _, method := range []solvers.Method{solvers.InexactLMBM{}, solvers.Auto{}} {
 		for _, n := range []int{10, 100, 1e3, 1e5, 1e6} {
-			b.Run(fmt.Sprintf("%T/n=%d", method, n), func(b *testing.B) { againstBaseline(b, method, n, 300) })
+			b.Run(fmt.Sprintf("method=%T/n=%d", method, n), func(b *testing.B) { againstBaseline(b, method, n, 300) })
 		}
 	}
 }
@@ -99,7 +104,7 @@ func BenchmarkTimeToAccuracy(b *testing.B) {
 	set, err := problems.Set("large")
 	require.NoError(b, err)
 	for _, method := range []solvers.Method{solvers.Auto{}, solvers.Adam{}} {
-		b.Run(fmt.Sprintf("%T", method), func(b *testing.B) {
+		b.Run(fmt.Sprintf("method=%T", method), func(b *testing.B) {
 			var times []time.Duration
 			var total time.Duration
 			solved := 0.0
@@ -150,55 +155,39 @@ func BenchmarkFixedMemory(b *testing.B) {
 // BenchmarkHeavyParts does the same for the dense metric and the simplex QP.
 func BenchmarkHeavyParts(b *testing.B) {
 	for _, n := range []int{100, 500, 1000, 2000} {
-		b.Run(fmt.Sprint("dense/n=", n), func(b *testing.B) { againstBaseline(b, solvers.InexactLMBM{Metric: metric.Dense{}}, n, 1000) })
-		b.Run(fmt.Sprint("proximal/n=", n), func(b *testing.B) { againstBaseline(b, solvers.ProximalBundle{}, n, 1000) })
+		b.Run(fmt.Sprintf("n=%d/part=Dense", n), func(b *testing.B) { againstBaseline(b, solvers.InexactLMBM{Metric: metric.Dense{}}, n, 1000) })
+		b.Run(fmt.Sprintf("n=%d/part=QP", n), func(b *testing.B) { againstBaseline(b, solvers.ProximalBundle{}, n, 1000) })
 	}
 }
 
-// BenchmarkScaling reports InexactLMBM's own time, and all the memory that it
-// allocates, per variable. Both are constant if growth is linear.
-func BenchmarkScaling(b *testing.B) {
-	for _, n := range []int{1e5, 1e6, 3e6, 1e7} {
-		b.Run(fmt.Sprint("n=", n), func(b *testing.B) {
-			p, err := problems.New("mifflin2", n)
-			require.NoError(b, err)
-			var before, after runtime.MemStats
-			var own []time.Duration
-			for b.Loop() {
-				runtime.ReadMemStats(&before)
-				own = append(own, ownTime(b, solvers.InexactLMBM{}, p, 300))
-				runtime.ReadMemStats(&after)
+// wholeRuns reports the time of a method over a set, oracles included. With -cpu 1 that is CPU time.
+func wholeRuns(b *testing.B, set, name string, method func(n int) solvers.Method) {
+	b.Run(fmt.Sprintf("set=%s/method=%s", set, name), func(b *testing.B) {
+		list, err := problems.Set(set)
+		require.NoError(b, err)
+		for b.Loop() {
+			for _, p := range list {
+				_, err := solvers.Minimize(b.Context(), p.Oracle, p.Start, method(p.Dim()), solvers.Settings{Lower: p.Lower, Upper: p.Upper})
+				require.NoError(b, err)
 			}
-			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(medianMicroseconds(own)*1e3/float64(n), "own-ns/variable")
-			b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/float64(n), "B/variable")
-		})
-	}
-}
-
-// BenchmarkPaperSet reports the time of a method over the paper's 100 problems,
-// oracles included, as a multiple of its baseline's. Each run takes one thread
-// at these sizes, so wall time is CPU time.
-func BenchmarkPaperSet(b *testing.B) {
-	set := problems.Paper()
-	seconds := func(method solvers.Method) float64 {
-		start := time.Now()
-		for _, p := range set {
-			_, err := solvers.Minimize(context.Background(), p.Oracle, p.Start, method, solvers.Settings{})
-			require.NoError(b, err)
 		}
-		return time.Since(start).Seconds()
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(b.Elapsed().Seconds()/float64(b.N), "s")
+	})
+}
+
+func BenchmarkWholeRuns(b *testing.B) {
+	on := func(set string, methods ...solvers.Method) {
+		for _, method := range methods {
+			wholeRuns(b, set, fmt.Sprintf("%T", method), func(int) solvers.Method { return method })
+		}
 	}
-	for _, pair := range [][2]solvers.Method{{solvers.Auto{}, solvers.InexactLMBM{}}, {solvers.ProximalBundle{}, solvers.LMBM{}}} {
-		b.Run(fmt.Sprintf("%T/%T", pair[0], pair[1]), func(b *testing.B) {
-			var own, baseline float64
-			for b.Loop() {
-				own, baseline = seconds(pair[0]), seconds(pair[1])
-			}
-			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(own, "s")
-			b.ReportMetric(baseline, "baseline-s")
-			b.ReportMetric(own/baseline, "ratio")
-		})
-	}
+	on("paper", solvers.InexactLMBM{}, solvers.LMBM{}, solvers.ProximalBundle{}, solvers.Auto{})
+	on("bounded", solvers.ProximalBundle{}, solvers.InexactLMBM{}, solvers.Auto{})
+}
+
+func BenchmarkPaperMethods(b *testing.B) {
+	wholeRuns(b, "paper", "PaperInexactLMBM", func(n int) solvers.Method { return solvers.PaperInexactLMBM(n) })
+	wholeRuns(b, "paper", "PaperLMBM", func(n int) solvers.Method { return solvers.PaperLMBM(n) })
+	wholeRuns(b, "paper", "PaperProximalBundle", func(n int) solvers.Method { return solvers.PaperProximalBundle(n) })
 }

@@ -15,7 +15,7 @@ import (
 )
 
 // halfBounded returns problems whose minimizer has half of its variables on a bound.
-func halfBounded(b *testing.B, n int) map[string]problems.Problem {
+func halfBounded(b *testing.B, n int) []problems.Problem {
 	// Every other variable of mifflin2 starts on its bound, and stays there.
 	chained, err := problems.New("mifflin2", n)
 	require.NoError(b, err)
@@ -27,7 +27,7 @@ func halfBounded(b *testing.B, n int) map[string]problems.Problem {
 	// A random half of the variables reach their bounds one by one.
 	random := rand.New(rand.NewPCG(1, 2))
 	centres, weights := make([]float64, n), make([]float64, n)
-	scattered := problems.Problem{Start: make([]float64, n), Lower: make([]float64, n)}
+	scattered := problems.Problem{Name: "scattered", Start: make([]float64, n), Lower: make([]float64, n)}
 	size := 100 / math.Sqrt(float64(n))
 	for i := range n {
 		centres[i], weights[i], scattered.Start[i] = size*random.NormFloat64(), 1+9*random.Float64(), size*random.Float64()
@@ -39,17 +39,17 @@ func halfBounded(b *testing.B, n int) map[string]problems.Problem {
 		}
 		return f
 	})
-	return map[string]problems.Problem{"mifflin2": chained, "scattered": scattered}
+	return []problems.Problem{chained, scattered}
 }
 
 // BenchmarkBounds reports own time with bounds as a multiple of that without. The target is 3.
 func BenchmarkBounds(b *testing.B) {
 	for _, n := range []int{1e5, 1e6} {
-		for name, bounded := range halfBounded(b, n) {
+		for _, bounded := range halfBounded(b, n) {
 			free := bounded
 			free.Lower, free.Upper = nil, nil
 			for _, method := range []solvers.Method{solvers.InexactLMBM{}, solvers.Auto{}, solvers.ProximalBundle{}} {
-				b.Run(fmt.Sprintf("n=%d/%s/%T", n, name, method), func(b *testing.B) {
+				b.Run(fmt.Sprintf("problem=%s/method=%T/n=%d", bounded.Name, method, n), func(b *testing.B) {
 					var with, without []time.Duration
 					for b.Loop() {
 						with, without = append(with, ownTime(b, method, bounded, 300)), append(without, ownTime(b, method, free, 300))

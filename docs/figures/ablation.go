@@ -20,7 +20,7 @@ func autoWithout(feature string) compare.Method {
 	return compare.Method{Name: "Auto:without." + feature + "=true", Solver: m}
 }
 
-func ablation(b *bench) table {
+func ablation(b *bench) string {
 	t := table{{"test", "without", "solved to 1e-3", "to 1e-5", "evaluations"}}
 	add := func(test string, settings compare.Grid, on []problems.Problem, features ...string) {
 		whole := b.runUnder(settings, auto, on)
@@ -42,5 +42,5 @@ func ablation(b *bench) table {
 	add("`constrained`", compare.Grid{}, b.set("constrained"), "sqp")
 	add("`paper` to n = 100 under N1 at 0.01", underN1(true, 1), sized(b.set("paper"), 1, 100), "slack", "averaging")
 	add("the same, not declared", underN1(false, 1), sized(b.set("paper"), 1, 100), "noise-detection")
-	return t
+	return t.markdown()
 }

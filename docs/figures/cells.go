@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/bundlekit/bundlekit/solvers"
 	"github.com/bundlekit/bundlekit/solvers/compare"
 )
 
@@ -26,7 +28,18 @@ func solved(rows compare.Results) []string {
 func solvedPair(rows compare.Results) string { return strings.Join(solved(rows), ", ") }
 
 func percent(rows compare.Results, holds func(compare.Row) bool) string {
-	return fmt.Sprintf("%.0f%%", 100*float64(len(rows.Where(holds)))/float64(len(rows)))
+	return share(float64(len(rows.Where(holds))) / float64(len(rows)))
+}
+
+func share(fraction float64) string { return fmt.Sprintf("%.0f%%", 100*fraction) }
+
+func converged(r compare.Row) bool { return r.Status == solvers.Converged.String() }
+
+func metFine(r compare.Row) bool { return r.Reached[compare.Fine] > 0 }
+
+// untilFine is the median of the evaluations until 1e-5 is first met, over the runs that meet it.
+func untilFine(rows compare.Results) string {
+	return fmt.Sprintf("%.0f", median(rows.Where(metFine), func(r compare.Row) float64 { return float64(r.Reached[compare.Fine]) }))
 }
 
 func evaluations(r compare.Row) float64 { return float64(r.Evaluations) }
@@ -64,6 +77,16 @@ func middle(values []float64) float64 {
 // scientific writes 1.5e-3.
 func scientific(v float64) string {
 	return strings.NewReplacer("e-0", "e-", "e+0", "e", "e+", "e").Replace(fmt.Sprintf("%.1e", v))
+}
+
+// twoDigits writes 0.47, 20 and 1,300.
+func twoDigits(v float64) string {
+	v = must(strconv.ParseFloat(fmt.Sprintf("%.1e", v), 64))
+	text := strconv.FormatFloat(v, 'f', max(0, 1-int(math.Floor(math.Log10(cmp.Or(v, 10))))), 64)
+	for i := len(text) - 3; i > 0 && v >= 1000; i -= 3 {
+		text = text[:i] + "," + text[i:]
+	}
+	return text
 }
 
 // heading names a set, with its size.

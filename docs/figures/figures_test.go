@@ -18,7 +18,7 @@ func TestEveryTableHasItsMarkers(t *testing.T) {
 	for _, f := range figures {
 		b, err := readBlock(filepath.Join("../..", f.page), f.name)
 		require.NoError(t, err)
-		assert.Contains(t, b.text, "| --- |", f.name)
+		assert.Regexp(t, `\| --- \||<svg`, b.text, f.name)
 	}
 }
 
@@ -26,8 +26,8 @@ func TestTableIsRewrittenInPlace(t *testing.T) {
 	root := t.TempDir()
 	path, method := filepath.Join(root, "page.md"), inexactLMBM
 	require.NoError(t, os.WriteFile(path, []byte("above\n<!-- figures: tiny -->\nold\n<!-- end -->\nbelow\n"), 0o600))
-	tiny := []figure{{name: "tiny", page: "page.md", measure: func(b *bench) table {
-		return table{{"", "runs"}, {"all", count(b.run(method, sized(b.set("convex"), 2, 2)), within(1e-2))}}
+	tiny := []figure{{name: "tiny", page: "page.md", measure: func(b *bench) string {
+		return table{{"", "runs"}, {"all", count(b.run(method, sized(b.set("convex"), 2, 2)), within(1e-2))}}.markdown()
 	}}}
 	require.ErrorContains(t, update(t.Context(), root, tiny, true, io.Discard), "a run gives")
 	require.NoError(t, update(t.Context(), root, tiny, false, io.Discard))
@@ -53,4 +53,47 @@ func TestCheckAllowsRoundingAndNoMore(t *testing.T) {
 
 func TestAblationNamesAutosFeatures(t *testing.T) {
 	assert.Equal(t, solvers.Auto{Without: solvers.AutoDevices{NoiseDetection: true}}, autoWithout("noise-detection").Solver)
+}
+
+func TestCheckNeverJudgesATime(t *testing.T) {
+	chosen, err := choose(nil, true)
+	require.NoError(t, err)
+	require.NotEmpty(t, chosen)
+	for _, f := range chosen {
+		assert.Equal(t, quick, f.kind, f.name)
+	}
+	_, err = choose([]string{"headline", "own-time"}, true)
+	assert.ErrorContains(t, err, "own-time cannot be checked")
+}
+
+func TestPictureIsReplacedWholeAfterTheCounts(t *testing.T) {
+	root := t.TempDir()
+	for _, name := range []string{"picture.svg", "counts.txt"} {
+		require.NoError(t, os.WriteFile(filepath.Join(root, name), []byte("old"), 0o600))
+	}
+	require.NoError(t, update(t.Context(), root, []figure{
+		{"picture", "picture.svg", alone, func(*bench) string { return "after " + string(must(os.ReadFile(filepath.Join(root, "counts.txt")))) }},
+		{"counts", "counts.txt", slow, func(*bench) string { return "new" }},
+	}, false, io.Discard))
+	assert.Equal(t, "after new", string(must(os.ReadFile(filepath.Join(root, "picture.svg")))))
+}
+
+func TestBenchmarkOutputBecomesATable(t *testing.T) {
+	const output = `cpu: Abacus 9
+BenchmarkRuns/set=paper/method=solvers.LMBM-2   	 1	 2.000 s	 12345 bytes
+BenchmarkRuns/set=paper/method=solvers.Auto-2   	 1	 9.960 s	 0 bytes
+BenchmarkRuns/set=held-out/method=solvers.Auto-2	 3	 0.047 s	 1299999 bytes
+PASS
+`
+	runs := timing{"./solvers", "Runs", 2, []column{{"seconds", "s", false}, {"ratio", "s", true}, {"bytes", "bytes", false}}}
+	assert.Equal(t, table{
+		{"set", "method", "seconds", "ratio", "bytes"},
+		{"`paper`", "`LMBM`", "2.0", "1.0", "12,000"}, {"", "`Auto`", "10", "5.0", "0"}, {"`held-out`", "`Auto`", "0.047", "1.0", "1,300,000"},
+	}, runs.table(output))
+	assert.Contains(t, processor(output), "Abacus 9")
+
+	for _, broken := range []string{"PASS\n", strings.ReplaceAll(output, "bytes", "bits")} {
+		_, err := new(bench).measure(func(*bench) string { return runs.table(broken).markdown() })
+		assert.ErrorContains(t, err, "Runs")
+	}
 }

@@ -3,9 +3,12 @@ package main
 import (
 	"context"
 	"fmt"
+	"os/exec"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/bundlekit/bundlekit/solvers/compare"
 	"github.com/bundlekit/bundlekit/solvers/problems"
@@ -14,13 +17,14 @@ import (
 // lab makes each run once, and as many at a time as there are cores.
 type lab struct {
 	ctx   context.Context
+	root  string // of the repository
 	cores chan struct{}
 	runs  sync.Map // of func() (compare.Results, error), by description
 	sets  map[string]func() ([]problems.Problem, error)
 }
 
-func newLab(ctx context.Context) *lab {
-	l := &lab{ctx: ctx, cores: make(chan struct{}, runtime.GOMAXPROCS(0)), sets: map[string]func() ([]problems.Problem, error){}}
+func newLab(ctx context.Context, root string) *lab {
+	l := &lab{ctx: ctx, root: root, cores: make(chan struct{}, runtime.GOMAXPROCS(0)), sets: map[string]func() ([]problems.Problem, error){}}
 	for _, name := range problems.SetNames() {
 		l.sets[name] = sync.OnceValues(func() ([]problems.Problem, error) { return problems.Set(name) })
 	}
@@ -43,7 +47,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func (b *bench) measure(figure func(*bench) table) (t table, err error) {
+func (b *bench) measure(figure func(*bench) string) (text string, err error) {
 	defer func() {
 		cause := recover()
 		if failed, ours := cause.(failure); ours {
@@ -99,4 +103,19 @@ func (b *bench) runUnder(settings compare.Grid, m compare.Method, on []problems.
 		}
 	}
 	return rows
+}
+
+// goTool runs the go command in a folder of the repository, and returns its output.
+func (b *bench) goTool(folder string, args ...string) string {
+	b.cores <- struct{}{}
+	defer func() { <-b.cores }()
+	command := exec.CommandContext(b.ctx, "go", args...)
+	command.Dir = filepath.Join(b.root, folder)
+	start := time.Now()
+	output, err := command.CombinedOutput()
+	if err != nil {
+		panic(failure{fmt.Errorf("%v: %w\n%s", command, err, output)})
+	}
+	b.seconds[command.String()] = time.Since(start).Seconds()
+	return string(output)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
@@ -25,13 +26,16 @@ func (t table) markdown() string {
 	return text.String()
 }
 
-// block is a page, cut around the text between a pair of markers.
+// block is a page, cut around the text between a pair of markers. A picture is all text.
 type block struct{ before, text, after string }
 
 func readBlock(path, name string) (block, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return block{}, fmt.Errorf("%w; run this from the repository's root", err)
+	}
+	if filepath.Ext(path) != ".md" {
+		return block{text: string(data)}, nil
 	}
 	start, end := "<!-- figures: "+name+" -->\n", "<!-- end -->"
 	before, rest, _ := strings.Cut(strings.ReplaceAll(string(data), "\r\n", "\n"), start)
@@ -43,15 +47,15 @@ func readBlock(path, name string) (block, error) {
 }
 
 // settle writes a table into its page, or only checks the one that is there.
-func settle(path, name string, measured table, check bool) error {
+func settle(path, name, measured string, check bool) error {
 	b, err := readBlock(path, name)
 	switch {
 	case err != nil:
 		return err
 	case !check:
-		return disk.Replace(path, []byte(b.before+measured.markdown()+b.after))
-	case !agree(b.text, measured.markdown()):
-		return fmt.Errorf("the page has\n%sbut a run gives\n%sTo rewrite it: go run ./docs/figures %s", b.text, measured.markdown(), name)
+		return disk.Replace(path, []byte(b.before+measured+b.after))
+	case !agree(b.text, measured):
+		return fmt.Errorf("the page has\n%sbut a run gives\n%sTo rewrite it: go run ./docs/figures %s", b.text, measured, name)
 	}
 	return nil
 }

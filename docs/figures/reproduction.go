@@ -27,7 +27,7 @@ var (
 )
 
 // byPaperMethod returns a table with a column for each of the paper's methods.
-func byPaperMethod(b *bench, lines []string, column func(rows compare.Results) []string) table {
+func byPaperMethod(b *bench, lines []string, column func(rows compare.Results) []string) string {
 	t := table{{"", "InexactLMBM", "with two values", "LMBM", "proximal bundle"}}
 	for _, line := range lines {
 		t = append(t, []string{line})
@@ -37,10 +37,10 @@ func byPaperMethod(b *bench, lines []string, column func(rows compare.Results) [
 			t[1+i] = append(t[1+i], cell)
 		}
 	}
-	return t
+	return t.markdown()
 }
 
-func paperExact(b *bench) table {
+func paperExact(b *bench) string {
 	lines := []string{"solved to 1e-2, 1e-3, 1e-5", "median accuracy, −log₁₀(f − f*)", "evaluations, median and total", "runs that end at the limit"}
 	return byPaperMethod(b, lines, func(rows compare.Results) []string {
 		return []string{
@@ -52,9 +52,9 @@ func paperExact(b *bench) table {
 	})
 }
 
-func paperFindings(b *bench) table {
+func paperFindings(b *bench) string {
 	ours := b.run(paperInexact, b.set("paper"))
-	lines := []string{"problems with f − f* below 1e-7", "problems on which it is cheaper than InexactLMBM, and dearer", "seconds, in all"}
+	lines := []string{"problems with f − f* below 1e-7", "problems on which it is cheaper than InexactLMBM, and dearer"}
 	return byPaperMethod(b, lines, func(rows compare.Results) []string {
 		cheaper, dearer := 0, 0
 		for i, r := range rows {
@@ -64,15 +64,12 @@ func paperFindings(b *bench) table {
 				dearer++
 			}
 		}
-		return []string{
-			count(rows, func(r compare.Row) bool { return r.F-r.Best < 1e-7 }), fmt.Sprintf("%d, %d", cheaper, dearer),
-			fmt.Sprintf("%.1f", total(rows, seconds)),
-		}
+		return []string{count(rows, func(r compare.Row) bool { return r.F-r.Best < 1e-7 }), fmt.Sprintf("%d, %d", cheaper, dearer)}
 	})
 }
 
 // paperRounding repeats LMBM's runs from starts that differ in their last bits.
-func paperRounding(b *bench) table {
+func paperRounding(b *bench) string {
 	const repeats = 20
 	var totals, coarse, fine []float64
 	for k := range repeats {
@@ -97,7 +94,7 @@ func paperRounding(b *bench) table {
 	add("evaluations", totals, thousands)
 	add("solved to 1e-3", coarse, plain)
 	add("solved to 1e-5", fine, plain)
-	return t
+	return t.markdown()
 }
 
 var (
@@ -126,7 +123,7 @@ func variants(model string) []compare.Method {
 
 func variantLabel(model string, i int) string { return model + []string{"", ", two values"}[i] }
 
-func paperNoise(b *bench) table {
+func paperNoise(b *bench) string {
 	t := table{{"model", "q̄ = 0.01", "0.001", "0.0001"}}
 	for _, model := range paperModels {
 		for i, m := range variants(model) {
@@ -138,7 +135,7 @@ func paperNoise(b *bench) table {
 			t = append(t, row)
 		}
 	}
-	return t
+	return t.markdown()
 }
 
 // deviation returns ours and the paper's.
@@ -152,8 +149,8 @@ func noisySizes() []int {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(publishedDeviations)), func(n int) bool { return n > largestNoisy })
 }
 
-func deviationsUnder(models ...string) func(*bench) table {
-	return func(b *bench) table {
+func deviationsUnder(models ...string) func(*bench) string {
+	return func(b *bench) string {
 		t := table{{"n"}}
 		for _, n := range noisySizes() {
 			t = append(t, []string{fmt.Sprint(n)})
@@ -176,11 +173,11 @@ func deviationsUnder(models ...string) func(*bench) table {
 				}
 			}
 		}
-		return t
+		return t.markdown()
 	}
 }
 
-func paperAgreement(b *bench) table {
+func paperAgreement(b *bench) string {
 	const factor = 3
 	ranges := [][2]int{{2, 10}, {20, 200}, {500, largestNoisy}}
 	t := table{{"model"}}
@@ -205,5 +202,5 @@ func paperAgreement(b *bench) table {
 			t = append(t, row)
 		}
 	}
-	return t
+	return t.markdown()
 }

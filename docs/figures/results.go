@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -16,18 +17,19 @@ var (
 	auto           = compare.Method{Name: "Auto", Solver: solvers.Auto{}}
 	inexactLMBM    = compare.Method{Name: "InexactLMBM", Solver: solvers.InexactLMBM{}}
 	proximalBundle = compare.Method{Name: "ProximalBundle", Solver: solvers.ProximalBundle{}}
+	adams          = compare.Sweep("Adam", "rate", []float64{0.003, 0.03, 0.3}, func(rate float64) solvers.Method { return solvers.Adam{Rate: rate} })
 )
 
-func headline(b *bench) table {
+func headline(b *bench) string {
 	t := table{{"problems", "`Auto`, 1e-3", "`Auto`, 1e-5", "`InexactLMBM`, 1e-3", "`InexactLMBM`, 1e-5"}}
 	for _, row := range [][2]string{{"paper", "the paper's %d"}, {"convex", "%d convex"}, {"held-out", "%d classics and applications"}} {
 		set := b.set(row[0])
 		t = append(t, slices.Concat([]string{fmt.Sprintf(row[1], len(set))}, solved(b.run(auto, set)), solved(b.run(inexactLMBM, set))))
 	}
-	return t
+	return t.markdown()
 }
 
-func methods(b *bench) table {
+func methods(b *bench) string {
 	others := []string{"convex", "tuning", "held-out"}
 	t := table{{"method", b.heading("paper"), "its evaluations"}}
 	for _, name := range others {
@@ -44,10 +46,10 @@ func methods(b *bench) table {
 		}
 		t = append(t, row)
 	}
-	return t
+	return t.markdown()
 }
 
-func baselines(b *bench) table {
+func baselines(b *bench) string {
 	small := slices.DeleteFunc(b.set("paper", "convex"), func(p problems.Problem) bool { return !slices.Contains([]int{2, 10, 50}, p.Dim()) })
 	t := table{{"method", "solved", "evaluations"}}
 	for _, m := range []compare.Method{
@@ -57,10 +59,10 @@ func baselines(b *bench) table {
 		rows := b.run(m, small)
 		t = append(t, []string{code(m.Name), solvedPair(rows), spent(rows)})
 	}
-	return t
+	return t.markdown()
 }
 
-func departures(b *bench) table {
+func departures(b *bench) string {
 	noRestart := solvers.InexactLMBM{}.Recipe().Stop
 	for i, rule := range noRestart {
 		if stall, is := rule.(solvers.Stall); is {
@@ -79,10 +81,10 @@ func departures(b *bench) table {
 		rows := b.run(m, b.set("paper"))
 		t = append(t, []string{code(m.Name), solvedPair(rows), spent(rows)})
 	}
-	return t
+	return t.markdown()
 }
 
-func large(b *bench) table {
+func large(b *bench) string {
 	t := table{{"budget", b.heading("large-tuning"), b.heading("large-held-out")}}
 	for _, budget := range []int{1000, 10_000} {
 		settings := compare.Grid{MaxEvaluations: budget}
@@ -90,29 +92,27 @@ func large(b *bench) table {
 			thousands(float64(budget)), solvedPair(b.runUnder(settings, auto, b.set("large-tuning"))), solvedPair(b.runUnder(settings, auto, b.set("large-held-out"))),
 		})
 	}
-	return t
+	return t.markdown()
 }
 
 func underN1(declared bool, seeds int) compare.Grid {
 	return compare.Grid{Noise: []compare.Noise{{Name: "N1", Model: noise.N1{Level: 0.01}, Declared: declared}}, Seeds: seeds}
 }
 
-func declaredNoise(b *bench) table {
+func declaredNoise(b *bench) string {
 	t := table{{"method", "within 1e-2", "median error"}}
 	for _, m := range []compare.Method{auto, inexactLMBM} {
 		rows := b.runUnder(underN1(true, 1), m, b.set("paper"))
 		t = append(t, []string{code(m.Name), percent(rows, within(1e-2)), scientific(median(rows, compare.Row.RelativeError))})
 	}
-	return t
+	return t.markdown()
 }
 
-func minibatches(b *bench) table {
+func minibatches(b *bench) string {
 	const floor = 1e-10 // as for the digits of a run
 	settings := compare.Grid{Noise: []compare.Noise{{Name: "minibatch", Model: noise.Minibatch{Size: 32}}}, Seeds: 3}
 	t := table{{"method", "geometric mean of the errors", "worst"}}
-	for _, m := range append([]compare.Method{auto}, compare.Sweep("Adam", "rate", []float64{0.003, 0.03, 0.3}, func(rate float64) solvers.Method {
-		return solvers.Adam{Rate: rate}
-	})...) {
+	for _, m := range append([]compare.Method{auto}, adams...) {
 		rows, worst := b.runUnder(settings, m, b.set("sampled-held-out")), floor
 		logs := total(rows, func(r compare.Row) float64 {
 			worst = max(worst, r.RelativeError())
@@ -120,15 +120,15 @@ func minibatches(b *bench) table {
 		})
 		t = append(t, []string{code(m.Name), scientific(math.Exp(logs / float64(len(rows)))), scientific(worst)})
 	}
-	return t
+	return t.markdown()
 }
 
-func claims(b *bench) table {
+func claims(b *bench) string {
 	t := table{{"`Auto` on", "claims", "with an error above 1e-3, f convex", "the same, f not convex"}}
 	for _, name := range []string{"paper", "convex", "held-out"} {
 		set, claimed, wrong := b.set(name), 0, map[bool]int{}
 		for i, r := range b.run(auto, set) {
-			if r.Status == solvers.Converged.String() {
+			if converged(r) {
 				if claimed++; !r.Solved(compare.Coarse) {
 					wrong[set[i].Convex]++
 				}
@@ -136,20 +136,32 @@ func claims(b *bench) table {
 		}
 		t = append(t, []string{b.heading(name), fmt.Sprint(claimed), fmt.Sprint(wrong[true]), fmt.Sprint(wrong[false])})
 	}
-	return t
+	return t.markdown()
 }
 
-func constraints(b *bench) table {
-	t := table{{"32 problems", "method", "to 1e-3", "to 1e-5", "median evaluations until 1e-5 is first met"}}
-	add := func(label, set string, m compare.Method) {
-		rows := b.run(m, b.set(set))
-		reached := rows.Where(func(r compare.Row) bool { return r.Reached[compare.Fine] > 0 })
-		cost := median(reached, func(r compare.Row) float64 { return float64(r.Reached[compare.Fine]) })
-		t = append(t, slices.Concat([]string{label, code(m.Name)}, solved(rows), []string{fmt.Sprintf("%.0f", cost)}))
+func million(b *bench) string {
+	t := table{{"problem", "error"}}
+	on := []problems.Problem{must(problems.New("mifflin2", 1e6)), must(problems.New("chained-lq", 1e6))}
+	for i, r := range b.runUnder(compare.Grid{MaxEvaluations: 500}, auto, on) {
+		t = append(t, []string{code(on[i].Name), scientific(r.RelativeError())})
 	}
-	add("`bounded`", "bounded", auto)
-	add("", "bounded", inexactLMBM)
-	add("", "bounded", proximalBundle)
-	add("`constrained`", "constrained", auto)
-	return t
+	return t.markdown()
+}
+
+// aftermath counts the evaluations that Auto makes once its error is 1e-6.
+func aftermath(b *bench) string {
+	t := table{{"`Auto` on", "runs that reach 1e-6", "their evaluations", "share made after that", "the same in the median run"}}
+	after := func(r compare.Row) float64 { return float64(r.Evaluations - r.Reached[compare.Fine]) }
+	for _, name := range []string{"paper", "convex"} {
+		set := b.set(name)
+		for i, p := range set { // A row records when it met 1e-5, so the unit of error shrinks tenfold.
+			set[i].ErrorUnit, set[i].Version = cmp.Or(p.ErrorUnit, 1+math.Abs(p.Best))/10, "finer"
+		}
+		rows := b.run(auto, set).Where(metFine)
+		t = append(t, []string{
+			b.heading(name), fmt.Sprint(len(rows)), spent(rows), share(total(rows, after) / total(rows, evaluations)),
+			share(median(rows, func(r compare.Row) float64 { return after(r) / evaluations(r) })),
+		})
+	}
+	return t.markdown()
 }

@@ -44,7 +44,7 @@ func versusGonum(b *testing.B, work int, ours, gonum func()) {
 func eachSize(b *testing.B, sizes []int, benchmark func(b *testing.B, n int)) {
 	for _, n := range sizes {
 		for _, set := range supported() {
-			b.Run(fmt.Sprintf("n=%d/%s", n, set.name), func(b *testing.B) {
+			b.Run(fmt.Sprintf("n=%d/kernels=%s", n, set.name), func(b *testing.B) {
 				using(set, 0, func() { benchmark(b, n) })
 			})
 		}
@@ -126,7 +126,7 @@ func BenchmarkIteration(b *testing.B) {
 			p.Copy(elements[0], g)
 			p.Run()
 		})
-		b.ReportMetric(1e9*seconds[0], "kernel-ns")
+		b.ReportMetric(1e6*seconds[0], "µs")
 	})
 }
 

@@ -9,7 +9,9 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/bundlekit/bundlekit/bundle"
 	"github.com/bundlekit/bundlekit/metric"
@@ -160,19 +162,24 @@ func BenchmarkHeavyParts(b *testing.B) {
 	}
 }
 
-// wholeRuns reports the time of a method over a set, oracles included. With -cpu 1 that is CPU time.
+// wholeRuns reports the time of a method over a set, oracles included: the total, which the
+// largest problems decide, and the geometric mean. With -cpu 1 that is CPU time.
 func wholeRuns(b *testing.B, set, name string, method func(n int) solvers.Method) {
 	b.Run(fmt.Sprintf("set=%s/method=%s", set, name), func(b *testing.B) {
 		list, err := problems.Set(set)
 		require.NoError(b, err)
+		var seconds []float64
 		for b.Loop() {
 			for _, p := range list {
+				start := time.Now()
 				_, err := solvers.Minimize(b.Context(), p.Oracle, p.Start, method(p.Dim()), solvers.Settings{Lower: p.Lower, Upper: p.Upper})
+				seconds = append(seconds, time.Since(start).Seconds())
 				require.NoError(b, err)
 			}
 		}
 		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(b.Elapsed().Seconds()/float64(b.N), "s")
+		b.ReportMetric(floats.Sum(seconds)/float64(b.N), "total-s")
+		b.ReportMetric(1e3*stat.GeometricMean(seconds, nil), "mean-ms")
 	})
 }
 

@@ -27,7 +27,7 @@ type column struct {
 var (
 	ownMicroseconds = column{"own time, µs", "own-µs", false}
 	overBaseline    = column{"ratio to the baseline", "ratio", false}
-	runSeconds      = []column{{"seconds", "s", false}, {"ratio to the set's first", "s", true}}
+	runSeconds      = []column{{"total, s", "total-s", false}, {"ratio", "total-s", true}, {"geometric mean, ms", "mean-ms", false}, {"ratio", "mean-ms", true}}
 
 	ownTime    = timing{"./solvers", "OwnTime", 2, []column{ownMicroseconds, overBaseline, {"bytes per variable", "B/variable", false}}}
 	heavyParts = timing{"./solvers", "HeavyParts", 2, []column{ownMicroseconds, overBaseline}}

@@ -77,6 +77,7 @@ type autoRun struct {
 	perturbation float64 // of its start
 	unproved     float64 // the level at which a proof last failed
 	dense        bool
+	piecesTested bool
 	sampled      bool // the subgradients were noisy at the start, and mostly noise soon after
 	cooling      struct {
 		runs        int

@@ -45,7 +45,7 @@ func (r *run) enterRows() (*Result, error) {
 
 // conflict is the result for rows that cannot hold together.
 func (r *run) conflict(rows []int) *Result {
-	result := &Result{X: r.config.Start, F: math.NaN(), Status: Infeasible}
+	result := &Result{X: r.config.Start, F: math.NaN(), LowerBound: math.Inf(-1), Status: Infeasible}
 	for _, row := range r.config.Rows {
 		value := row.At(result.X)
 		result.Violation = max(result.Violation, value-row.Upper, row.Lower-value)

@@ -1,0 +1,30 @@
+package solvers
+
+import (
+	"github.com/bundlekit/bundlekit/internal/firstorder"
+	"github.com/bundlekit/bundlekit/internal/param"
+)
+
+// Polyak is a subgradient method for maxima of many pieces, such as a Chebyshev fit with
+// thousands of variables. It aims at the level f_low − δ, below the lowest value so far. A step
+// projects x on the half-space in which the latest linearization is below that level (Polyak 1969),
+// and then on those of earlier linearizations in turn, each with an overshoot of a half.
+// That costs O(n) a step, and so sparse subgradients are revisited more often.
+//
+// Every 100 steps δ doubles if f_low has fallen by δ/2, and halves if by less than δ/10. The
+// units are then fitted to the stored slopes. It ends as [Stalled] once δ has halved ten
+// times in a row or is below [Findings.Gap], and never reports [Converged].
+type Polyak struct {
+	MaxBytes float64 // the memory for its linearizations; default 400 MiB
+}
+
+// Run implements [Method].
+func (m Polyak) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
+	fields := param.Of("solvers.Polyak")
+	if m.MaxBytes = fields.Positive("MaxBytes", m.MaxBytes, defaultBytes); fields.Err() != nil {
+		return Result{}, fields.Err()
+	}
+	return runStage(gate, x0, settings, func(t *turn) (Status, error) {
+		return t.measured(func() error { return firstorder.Project(t.shared, t.event("Polyak steps"), m.MaxBytes) })
+	})
+}

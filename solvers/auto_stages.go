@@ -168,7 +168,7 @@ func (a *autoRun) descend(name string, d Descent) {
 }
 
 func (a *autoRun) denseDescent() (string, Descent) {
-	d := Descent{Metric: metric.Dense{MaxBytes: a.MaxBytes}, Gamma: usualGamma}
+	d := Descent{Metric: metric.Dense{MaxBytes: a.MaxBytes}, Gamma: usualGamma, Certify: a.earlyProof()}
 	if !a.Without.Wide {
 		d.Evaluations = a.allowance()
 	}
@@ -176,7 +176,7 @@ func (a *autoRun) denseDescent() (string, Descent) {
 }
 
 func (a *autoRun) wideDescent() (string, Descent) {
-	return "wide dense descent", Descent{Metric: metric.Dense{MaxBytes: a.MaxBytes}, Width: wideWidth, Gamma: wideGamma}
+	return "wide dense descent", Descent{Metric: metric.Dense{MaxBytes: a.MaxBytes}, Width: wideWidth, Gamma: wideGamma, Certify: a.earlyProof()}
 }
 
 // limitedDescent gives way to cooling as soon as it creeps, for as long as cooling pays.
@@ -213,7 +213,7 @@ func (a *autoRun) polyhedralDescent() (string, Descent) {
 	}
 	return "untilted proximal descent", Descent{
 		Metric: metric.Proximal{}, Untilted: true, Width: polyhedralWidth, Elements: a.affordable(min(elements, polyhedralNumbers/a.n)),
-		Window: min(windowBase+2*a.n, proximalWindow), Evaluations: a.allowance(),
+		Window: min(windowBase+2*a.n, proximalWindow), Evaluations: a.allowance(), Certify: a.earlyProof(),
 	}
 }
 
@@ -269,6 +269,14 @@ func (a *autoRun) proofIsLikely() bool {
 func (a *autoRun) unevenUnits() bool {
 	units := a.stages.Findings().Units
 	return units != nil && slices.Max(units) > evenUnits*slices.Min(units)
+}
+
+// earlyProof is for a descent whose w says how near it is.
+func (a *autoRun) earlyProof() *Certify {
+	if a.Without.Certificate {
+		return nil
+	}
+	return &Certify{MaxBytes: a.MaxBytes, KeepUnits: true}
 }
 
 func (a *autoRun) certify() {

@@ -36,7 +36,7 @@ type Certify struct {
 	// KeepUnits keeps the units of the later stages. By default a search that fails fits
 	// them to the slopes that it has seen.
 	KeepUnits bool
-	// Confirm, if not nil, tests a certificate on a curved kink: from beside the point,
+	// Confirm, if not nil, tests a certificate on a curved or concave kink: from beside the point,
 	// it must come back to the same level. In a flat, curved valley it is run to a finer resolution.
 	Confirm *Descent
 }
@@ -46,41 +46,51 @@ const defaultBytes = 400 << 20
 // Run implements [Method].
 func (m Certify) Run(gate *Gate, x0 []float64, settings Settings) (Result, error) {
 	fields := param.Of("solvers.Certify")
-	options := certify.Options{MaxBytes: fields.Positive("MaxBytes", m.MaxBytes, defaultBytes), KeepUnits: m.KeepUnits}
-	if err := fields.Err(); err != nil {
-		return Result{}, err
+	if fields.Positive("MaxBytes", m.MaxBytes, defaultBytes); fields.Err() != nil {
+		return Result{}, fields.Err()
 	}
 	return runStage(gate, x0, settings, func(t *turn) (Status, error) {
 		s := t.shared
 		if proved, err := t.begin(); proved || err != nil {
 			return Converged, err
 		}
-		if options.Event = t.event("certificate"); s.FirstSlopes == nil {
+		event := t.event("certificate")
+		if s.FirstSlopes == nil {
 			s.Scale = probe.Scale{Length: max(floats.Norm(s.Origin, 2), 1), Variation: 1 / stage.GapShare}
-			options.Event, options.KeepUnits = t.reason, true
+			event, m.KeepUnits = t.reason, true
 		}
 		if s.Noisy() {
 			return NoiseFloor, nil
 		}
-		if m.Confirm != nil {
-			d := *m.Confirm
-			d.Evaluations = cmp.Or(d.Evaluations, denseNeeds*min(len(x0), alwaysDense)+confirmationBase)
-			options.Descend = func() (stage.Measures, error) {
-				return d.descend(t, s.Describe("confirmation run, as the certificate lies on a curved kink"))
-			}
-			options.Follow = func() (stage.Measures, error) {
-				d, tolerance := d, s.Tolerance
-				d.Evaluations, s.Tolerance = longestDescent, valleyShare*tolerance
-				defer func() { s.Tolerance = tolerance }()
-				return d.descend(t, s.Describe("finer descent, as the certificate lies in a flat valley"))
-			}
-		}
-		gate.tolerance = s.Gap()
-		if proved, err := certify.Run(s, options); proved || err != nil {
+		if proved, err := m.seek(t, event, false); proved || err != nil {
 			return Converged, err
 		}
 		return Stalled, nil
 	})
+}
+
+// seek reports whether the best point is proved stationary. An early search comes before a descent has settled.
+func (m Certify) seek(t *turn, event string, early bool) (bool, error) {
+	s := t.shared
+	if s.Noisy() {
+		return false, nil
+	}
+	options := certify.Options{Event: event, MaxBytes: cmp.Or(m.MaxBytes, defaultBytes), KeepUnits: m.KeepUnits, Early: early}
+	if m.Confirm != nil {
+		d := *m.Confirm
+		d.Evaluations, d.Certify = cmp.Or(d.Evaluations, denseNeeds*min(len(s.Origin), alwaysDense)+confirmationBase), nil
+		options.Descend = func() (stage.Measures, error) {
+			return d.descend(t, s.Describe("confirmation run, as the certificate lies on a curved or concave kink"))
+		}
+		options.Follow = func() (stage.Measures, error) {
+			d, tolerance := d, s.Tolerance
+			d.Evaluations, s.Tolerance = longestDescent, valleyShare*tolerance
+			defer func() { s.Tolerance = tolerance }()
+			return d.descend(t, s.Describe("finer descent, as the certificate lies in a flat valley"))
+		}
+	}
+	t.gate.tolerance = s.Gap()
+	return certify.Run(s, options)
 }
 
 // confirmationBase is the allowance of a confirmation run, besides what its metric needs.

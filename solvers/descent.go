@@ -17,8 +17,8 @@ import (
 )
 
 // Descent is [Auto]'s stage in the bundle loop. It runs in the measured units and scale,
-// until f ceases to fall ([Plateau]). It makes no claim of its own, and ends as [Stalled],
-// or as [NoiseFloor] where the subgradients are mostly noise.
+// until f ceases to fall ([Plateau]). It ends as [Stalled], or as [NoiseFloor] where the
+// subgradients are mostly noise. Only its Certify can make a claim.
 //
 // A part given here sees a problem of order one, so it needs no scale of its own: x in
 // units of the [Scale]'s length, and f in units of its variation over Width.
@@ -53,6 +53,10 @@ type Descent struct {
 	// settled. Creep.Least is in the units of f.
 	Evaluations int
 	Creep       *Creep
+	// Certify, if not nil, gets one try as soon as f seems to be within the gap of a minimum. If it
+	// fails or would need confirming, the descent goes on; so it must have no Confirm. The descent
+	// then also outlasts its Evaluations, while its gains are below ε·V and shrink fast.
+	Certify *Certify
 }
 
 const (
@@ -81,7 +85,11 @@ func (m Descent) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 					return err
 				}
 			}
-			return s.Review(m.descend(t, t.event("descent")))
+			measures, err := m.descend(t, t.event("descent"))
+			if errors.Is(err, halt{Converged}) {
+				return err
+			}
+			return s.Review(measures, err)
 		})
 	})
 }
@@ -113,6 +121,11 @@ func (m *Descent) fill(n int) error {
 	}
 	if m.Untilted && m.Gamma != 0 && m.Gamma != noGamma {
 		return errors.New("solvers.Descent is Untilted, and so must have no Gamma")
+	}
+	if m.Certify != nil && m.Certify.Confirm != nil {
+		return errors.New("solvers.Descent has a Certify, which must have no Confirm")
+	} else if m.Certify != nil {
+		fields.Positive("Certify.MaxBytes", m.Certify.MaxBytes, defaultBytes)
 	}
 	m.Width = fields.Positive("Width", m.Width, 1)
 	m.Gamma = fields.Positive("Gamma", m.Gamma, usualGamma/m.Width)
@@ -159,6 +172,7 @@ func (m Descent) descend(t *turn, event string) (stage.Measures, error) {
 	run.Recipe = m.recipe(scale, max(s.Tolerance*s.Tolerance*min(stage.GapShare, 1/s.Scale.Variation), leastResolution))
 
 	t.settled = true
+	paused := false
 	run.Recipe.Stop = append(run.Recipe.Stop, belowRounding{t.gate, run.ValueUnit})
 	if _, proximal := m.Metric.(metric.Proximal); proximal && m.Untilted {
 		run.Recipe.Stop = append(run.Recipe.Stop, atVertex(s.Gap()/run.ValueUnit))
@@ -171,10 +185,18 @@ func (m Descent) descend(t *turn, event string) (stage.Measures, error) {
 		creep.Least /= run.ValueUnit
 		run.Recipe.Stop = append(run.Recipe.Stop, cutShort{creep, &t.settled})
 	}
+	var allowance StopRule = Allowance{Evaluations: m.Evaluations}
+	if m.Certify != nil && !s.Noisy() {
+		allowance = unlessFinishing(m.Evaluations, s.Tolerance*s.Scale.Variation/run.ValueUnit)
+		run.Recipe.Stop = append(run.Recipe.Stop, pause(min(s.Gap(), pauseShare*s.Tolerance)/run.ValueUnit, &paused))
+	}
 	if m.Evaluations > 0 {
-		run.Recipe.Stop = append(run.Recipe.Stop, cutShort{Allowance{Evaluations: m.Evaluations}, &t.settled})
+		run.Recipe.Stop = append(run.Recipe.Stop, cutShort{allowance, &t.settled})
 	}
 	result, err := t.Run(run, (*Point)(&s.Current))
+	if paused && err == nil {
+		result, err = m.certifyOrResume(t, result)
+	}
 	if l, ok := t.last.(*loop); ok && l.concave {
 		s.Polyhedral, s.Concave, t.settled = false, true, false
 	}

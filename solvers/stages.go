@@ -90,7 +90,19 @@ func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
 	}
 	copy(l.store.Trial().Subgradient, p.Subgradient)
 	l.begin(p.X, p.F)
-	err = l.iterate()
+	return s.iterate(l, p)
+}
+
+// resume goes on with a loop that a stop rule has ended. No recipe may have run since.
+func (s *Stages) resume(l *loop, event string, p *Point) (Result, error) {
+	l.Index, l.Event = s.nextIndex(), event
+	s.last = l
+	return s.iterate(l, p)
+}
+
+// iterate runs a loop to its end, and leaves the last centre in p.
+func (s *Stages) iterate(l *loop, p *Point) (Result, error) {
+	err := l.iterate()
 	l.userCentre(p)
 	s.gate.in.Primal().Leave(p.X, l.store.Carried(l.store.Centre()))
 	return s.gate.endOfStage(Result{X: p.X, F: p.F, Iterations: l.Index - 1, Stationarity: l.stationarity()}, err)

@@ -6,7 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
+	"github.com/bundlekit/bundlekit/internal/kernel"
 )
 
 // On a kink that curves, such as that of w·|‖x‖² − 1|, subgradients turn as x moves
@@ -36,20 +38,43 @@ func (c *certifier) inValley() bool {
 }
 
 // bend looks to both sides, well beyond the cuts, for a linearization error below
-// −blur. It returns the slope there over the negative curvature, or 0 if it finds none.
-func (c *certifier) bend(blur, length float64) (radius float64, err error) {
+// rounding. It returns the slope there over the negative curvature, or 0 if it finds none.
+func (c *certifier) bend(length float64) (radius float64, err error) {
 	slope := floats.Norm(c.units.Times(c.scaled, c.slopes), 2)
 	near := c.turning() / slope
-	far := max(3000*near, 30*math.Sqrt(blur*length/slope)) // where a radius of about the length shows
+	far := max(3000*near, 30*math.Sqrt(c.blur*length/slope)) // where a radius of about the length shows
 	c.drawDirection()
 	for _, c.length = range []float64{30 * near, 30 * near, far, far} {
 		floats.Scale(-1, c.Direction)
 		if _, err := c.look(); err != nil || c.lower {
 			return 0, err
 		}
-		if e := c.linearization(); e < -4*blur && ieee.Finite(e) {
+		if e := c.linearization(); e < -4*c.blur && ieee.Finite(e) {
 			return slope * c.length * c.length / (-2 * e), nil
 		}
 	}
 	return 0, nil
+}
+
+// atCorner reports whether the evaluations near the centre show a concave kink. Subgradients from
+// its two sides may cancel though f falls along it.
+func (c *certifier) atCorner() bool {
+	const compared, share = 32, 0.01 // of the terms of a linearization, which is more than curvature explains
+	var near []*gate.Point
+	recent := c.gate.Recent()
+	for i := range recent {
+		if floats.Norm(c.units.Over(c.scaled, floats.SubTo(c.scaled, recent[i].X, c.Centre.X)), 2) <= c.reach {
+			near = append(near, &recent[i].Point)
+		}
+	}
+	stride := len(near)/compared + 1
+	for i := 0; i < len(near); i += stride {
+		for j := 0; j < len(near); j += stride {
+			p, q := near[i], near[j]
+			if excess := p.F + kernel.Dot(p.Subgradient, floats.SubTo(c.scaled, q.X, p.X)) - q.F; excess > 4*c.blur && excess > share*p.Change(q) {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -20,6 +20,7 @@ import (
 const (
 	cancellation = 1e-12
 	hullWork     = 400_000 // numbers in the bundle, which bounds the work of a step
+	wholeHull    = 1000    // the n up to which it has room for a kink in every variable all the same
 	leastCuts    = 8
 	// Weights follow the units, but keep each variable's slopes within unitLeeway of the typical.
 	unitLeeway = 30
@@ -33,6 +34,7 @@ type proof struct {
 	holds  bool
 	valley bool        // if so, it may hold anywhere along one
 	bend   float64     // if so, the radius of a curved kink that puts it in doubt, or 0
+	corner bool        // if so, f has concave kinks, and may fall along one
 	units  probe.Units // if not, better units that the subgradients have shown, or nil
 }
 
@@ -45,8 +47,9 @@ func prove(s *stage.Shared, event string, maxBytes float64) (p proof, err error)
 	if p.holds, err = c.run(); p.holds {
 		p.valley = !c.convex && c.inValley()
 		if c.claim(s); !c.convex && c.turning() > c.harmless {
-			p.bend, err = c.bend(s.Spacing()+resolution(s), s.Scale.Length)
+			p.bend, err = c.bend(s.Scale.Length)
 		}
+		p.corner = !c.convex && (s.Concave || c.atCorner())
 	}
 	if p.holds && !c.lower {
 		return p, err
@@ -65,9 +68,13 @@ func newCertifier(s *stage.Shared, event string, maxBytes float64) (*certifier, 
 		}
 	}
 	n, own := len(s.Best.X), s.Gate.Primal().At(s.Best.X)
+	most := hullWork / n
+	if n <= wholeHull {
+		most = n + 2
+	}
 	c := &certifier{
-		gate: s.Gate, reporter: s.Reporter, gap: s.Gap(), polyhedral: s.Polyhedral, units: s.Units, hull: qp.NewHull[*cut](n),
-		capacity: max(min(n+2, hullWork/n, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
+		gate: s.Gate, reporter: s.Reporter, gap: s.Gap(), blur: s.Spacing() + resolution(s), polyhedral: s.Polyhedral, units: s.Units, hull: qp.NewHull[*cut](n),
+		capacity: max(min(n+2, most, int(min(maxBytes/float64(16*n+8*len(own)), hullWork))), leastCuts),
 		slopes:   make([]float64, n), weights: make([]float64, n), short: kernel.NewVector(n), scaled: kernel.NewVector(n),
 	}
 	if c.leeway = 1; s.Rounding() > 0 {
@@ -99,6 +106,7 @@ type certifier struct {
 	leeway   float64 // the largest error of a single cut, in gaps
 	units    probe.Units
 	capacity int
+	blur     float64 // the rounding error of f
 	harmless float64 // as a hidden fall along a curved kink
 	cone     *Cone   // nil without constraints
 

@@ -12,8 +12,9 @@ type Options struct {
 	Event     string
 	MaxBytes  float64
 	KeepUnits bool // rather than adopt those that a failed search has shown
-	// Descend runs a descent from the current point, to test a certificate on a curved
-	// kink. Without it such a certificate does not count.
+	Early     bool // the descent has not settled, so a certificate in a flat valley or at a corner does not count
+	// Descend runs a descent from the current point, to test a certificate on a curved or
+	// concave kink. Without it, one on a curved kink does not count.
 	Descend func() (stage.Measures, error)
 	// Follow does so to a finer resolution, along a flat valley, before a claim in it.
 	Follow func() (stage.Measures, error)
@@ -28,11 +29,14 @@ func Run(s *stage.Shared, o Options) (proved bool, err error) {
 	for try := 0; try < roundedRetries && err == nil && !p.holds && s.Rounding() > 0; try++ {
 		p, err = prove(s, o.Event, o.MaxBytes)
 	}
-	if p.holds && err == nil && s.Polyhedral && !s.Gate.Convex() {
+	if p.holds = p.holds && !(o.Early && (p.valley || p.corner)); p.holds && err == nil && s.Polyhedral && !s.Gate.Convex() {
 		p.holds, err = staysConvex(s)
 	}
 	if err == nil && p.holds && p.valley && o.Follow != nil {
 		p, err = followValley(s, p, o)
+	}
+	if p.corner && o.Descend != nil {
+		p.bend = cmp.Or(p.bend, s.Scale.Length)
 	}
 	switch p.bend = cmp.Or(p.bend, s.Bend); {
 	case err != nil:

@@ -3,6 +3,7 @@ package conformance
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/bundlekit/bundlekit/aggregation"
 	"github.com/bundlekit/bundlekit/bundle"
@@ -100,7 +101,7 @@ func (m *Monitor) follow(it *solvers.Iteration) error {
 		m.stage = stage{it.Recipe, it.Metric, gammaOf(it.Recipe.Locality), correctionOf(it.Recipe.Direction), test, selects}
 		m.gauge, m.last = gauge{}, nil
 	}
-	if restarted(it) {
+	if restarted(it) && strings.Contains(it.Event, "restart") { // and not merely resumed
 		m.gauge = gauge{}
 	}
 	if it.Status == solvers.Running {

@@ -64,6 +64,7 @@ type AutoDevices struct {
 	Diagonal       bool // the descent with a learned diagonal
 	Averaging      bool // averaging under noise
 	Polyhedral     bool // the untilted proximal descent, where f looks convex and piecewise linear
+	Leaps          bool // leaping along a valley where a dense descent crawls
 	Polyak         bool // the Polyak steps, where f looks like a maximum of many pieces
 	SQP            bool // sequential quadratic programming under general constraints
 }

@@ -79,9 +79,7 @@ func (a *autoRun) descendAndCertify(name string, d Descent) {
 	if a.descend(name, d); a.proofIsLikely() && !a.Without.Certificate {
 		a.certify()
 	}
-	if !a.piecesTested && a.end == nil && a.n > vertexDim && !a.stages.Findings().Noisy && !a.Without.Polyak {
-		if a.piecesTested = true; a.hasManyPieces() {
-			a.move(Polyak{MaxBytes: a.MaxBytes}, "Polyak steps, as f looks like a maximum of many pieces")
-		}
+	if a.descents++; a.descents == 1 && a.n > vertexDim && !a.stages.Findings().Noisy && !a.Without.Polyak {
+		a.move(Polyak{MaxBytes: a.MaxBytes, IfManyPieces: true}, "Polyak steps, as f looks like a maximum of many pieces")
 	}
 }

@@ -77,7 +77,7 @@ type autoRun struct {
 	perturbation float64 // of its start
 	unproved     float64 // the level at which a proof last failed
 	dense        bool
-	piecesTested bool
+	descents     int  // that a proof could have followed
 	sampled      bool // the subgradients were noisy at the start, and mostly noise soon after
 	cooling      struct {
 		runs        int
@@ -168,7 +168,7 @@ func (a *autoRun) descend(name string, d Descent) {
 }
 
 func (a *autoRun) denseDescent() (string, Descent) {
-	d := Descent{Metric: metric.Dense{MaxBytes: a.MaxBytes}, Gamma: usualGamma, Certify: a.earlyProof()}
+	d := Descent{Metric: metric.Dense{MaxBytes: a.MaxBytes}, Gamma: usualGamma, Certify: a.earlyProof(), Leap: !a.Without.Leaps}
 	if !a.Without.Wide {
 		d.Evaluations = a.allowance()
 	}
@@ -176,7 +176,7 @@ func (a *autoRun) denseDescent() (string, Descent) {
 }
 
 func (a *autoRun) wideDescent() (string, Descent) {
-	return "wide dense descent", Descent{Metric: metric.Dense{MaxBytes: a.MaxBytes}, Width: wideWidth, Gamma: wideGamma, Certify: a.earlyProof()}
+	return "wide dense descent", Descent{Metric: metric.Dense{MaxBytes: a.MaxBytes}, Width: wideWidth, Gamma: wideGamma, Certify: a.earlyProof(), Leap: !a.Without.Leaps}
 }
 
 // limitedDescent gives way to cooling as soon as it creeps, for as long as cooling pays.

@@ -80,13 +80,13 @@ func (m Certify) seek(t *turn, event string, early bool) (bool, error) {
 		d := *m.Confirm
 		d.Evaluations, d.Certify = cmp.Or(d.Evaluations, denseNeeds*min(len(s.Origin), alwaysDense)+confirmationBase), nil
 		options.Descend = func() (stage.Measures, error) {
-			return d.descend(t, s.Describe("confirmation run, as the certificate lies on a curved or concave kink"))
+			return d.descend(t, s.Describe("confirmation run, as the certificate lies on a curved or concave kink"), nil)
 		}
 		options.Follow = func() (stage.Measures, error) {
 			d, tolerance := d, s.Tolerance
 			d.Evaluations, s.Tolerance = longestDescent, valleyShare*tolerance
 			defer func() { s.Tolerance = tolerance }()
-			return d.descend(t, s.Describe("finer descent, as the certificate lies in a flat valley"))
+			return d.descend(t, s.Describe("finer descent, as the certificate lies in a flat valley"), nil)
 		}
 	}
 	t.gate.tolerance = s.Gap()

@@ -55,8 +55,12 @@ type Descent struct {
 	Creep       *Creep
 	// Certify, if not nil, gets one try as soon as f seems to be within the gap of a minimum. If it
 	// fails or would need confirming, the descent goes on; so it must have no Confirm. The descent
-	// then also outlasts its Evaluations, while its gains are below ε·V and shrink fast.
+	// then also outlasts its Evaluations until that try, while its gains are within the tolerance and shrink fast.
 	Certify *Certify
+	// Leap follows a curved valley with steep walls, where every step must be tiny. Whenever the descent
+	// crawls, it leaps ever further in that direction, and lands each time by a short descent. Each
+	// descent after leaps gets its Evaluations anew. There are no leaps under noise.
+	Leap bool
 }
 
 const (
@@ -76,22 +80,31 @@ func (m Descent) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 		}
 	}
 	return runStage(gate, x0, settings, func(t *turn) (Status, error) {
-		return t.measured(func() error {
-			s := t.shared
-			if s.Current.Set(s.Best); m.Perturbation > 0 {
-				if err := s.EvaluateNear(&s.Current, s.Best, m.Perturbation*s.Scale.Length); errors.Is(err, ErrNonFinite) {
-					return nil
-				} else if err != nil {
-					return err
-				}
-			}
-			measures, err := m.descend(t, t.event("descent"))
-			if errors.Is(err, halt{Converged}) {
-				return err
-			}
-			return s.Review(measures, err)
-		})
+		status, err := t.measured(func() error { return m.run(t) })
+		if errors.Is(err, errProved) {
+			return Converged, nil
+		}
+		return status, err
 	})
+}
+
+// errProved ends a descent whose Certify has succeeded.
+var errProved = errors.New("the best point is proved stationary")
+
+func (m Descent) run(t *turn) error {
+	s := t.shared
+	if s.Current.Set(s.Best); m.Perturbation > 0 {
+		if err := s.EvaluateNear(&s.Current, s.Best, m.Perturbation*s.Scale.Length); errors.Is(err, ErrNonFinite) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+	measures, err := m.leaping(t, t.event("descent"))
+	if errors.Is(err, errProved) {
+		return err
+	}
+	return s.Review(measures, err)
 }
 
 // check starts the parts, so that bad ones cost no evaluation.
@@ -145,8 +158,8 @@ func trustsW(m metric.Metric) bool {
 	return true
 }
 
-// descend runs the loop from the current point, and leaves its last centre there.
-func (m Descent) descend(t *turn, event string) (stage.Measures, error) {
+// descend runs the loop from the current point, and leaves its last centre there. c may be nil.
+func (m Descent) descend(t *turn, event string, c *crawl) (stage.Measures, error) {
 	s, n := t.shared, len(t.point.X)
 	if m.Untilted || s.Gate.Convex() && m.Gamma == 0 {
 		m.Gamma = noGamma
@@ -173,29 +186,18 @@ func (m Descent) descend(t *turn, event string) (stage.Measures, error) {
 
 	t.settled = true
 	paused := false
-	run.Recipe.Stop = append(run.Recipe.Stop, belowRounding{t.gate, run.ValueUnit})
-	if _, proximal := m.Metric.(metric.Proximal); proximal && m.Untilted {
-		run.Recipe.Stop = append(run.Recipe.Stop, atVertex(s.Gap()/run.ValueUnit))
-		if _, ownCuts := m.Aggregation.(aggregation.Split); !ownCuts {
-			run.Recipe.Stop = append(run.Recipe.Stop, cutShort{cutShort{saturated{}, &s.Polyhedral}, &t.settled})
-		}
-	}
-	if m.Creep != nil {
-		creep := *m.Creep
-		creep.Least /= run.ValueUnit
-		run.Recipe.Stop = append(run.Recipe.Stop, cutShort{creep, &t.settled})
-	}
-	var allowance StopRule = Allowance{Evaluations: m.Evaluations}
-	if m.Certify != nil && !s.Noisy() {
-		allowance = unlessFinishing(m.Evaluations, s.Tolerance*s.Scale.Variation/run.ValueUnit)
-		run.Recipe.Stop = append(run.Recipe.Stop, pause(min(s.Gap(), pauseShare*s.Tolerance)/run.ValueUnit, &paused))
-	}
-	if m.Evaluations > 0 {
-		run.Recipe.Stop = append(run.Recipe.Stop, cutShort{allowance, &t.settled})
+	run.Recipe.Stop = append(run.Recipe.Stop, m.stops(t, run.ValueUnit, &paused)...)
+	if c != nil {
+		c.least, c.longest = crawlLeast*s.Gap()/run.ValueUnit, crawlShare*scale.Length
+		run.Recipe.Stop = append(run.Recipe.Stop, cutShort{StopFunc(c.check), &t.settled})
 	}
 	result, err := t.Run(run, (*Point)(&s.Current))
 	if paused && err == nil {
 		result, err = m.certifyOrResume(t, result)
+	}
+	if c != nil && c.found { // back to the user's units
+		probe.Units(run.Units).Times(c.way, c.way)
+		c.gain *= run.ValueUnit
 	}
 	if l, ok := t.last.(*loop); ok && l.concave {
 		s.Polyhedral, s.Concave, t.settled = false, true, false
@@ -249,17 +251,16 @@ func (m Descent) recipe(scale probe.Scale, resolution float64) Recipe {
 	}.Recipe())
 }
 
-// cutShort is a stop rule that clears a flag when it ends a stage, as that has then not settled.
-type cutShort struct {
-	rule    StopRule
-	settled *bool
-}
-
-func (r cutShort) Start(run bundle.Run) (StopState, error) {
-	state, err := r.rule.Start(run)
-	return StopFunc(func(it *Iteration) Status {
-		status := state.Check(it)
-		*r.settled = *r.settled && status == Running
-		return status
-	}), err
+// certifyOrResume seeks a proof where the loop has paused, and else takes the loop up again.
+func (m Descent) certifyOrResume(t *turn, paused Result) (Result, error) {
+	s, l := t.shared, t.last.(*loop)
+	proved, err := false, s.Review(stage.Measures(paused.Stationarity), nil)
+	if err == nil {
+		proved, err = m.Certify.seek(t, s.Describe("certificate, as the descent seems within the gap"), true)
+	}
+	if err != nil || proved {
+		s.Current.Set(s.Best)
+		return Result{Stationarity: Stationarity(s.Measures)}, cmp.Or(err, errProved)
+	}
+	return t.resume(l, "the descent goes on, as no certificate was found", (*Point)(&s.Current))
 }

@@ -3,6 +3,7 @@ package solvers
 import (
 	"github.com/bundlekit/bundlekit/internal/firstorder"
 	"github.com/bundlekit/bundlekit/internal/param"
+	"github.com/bundlekit/bundlekit/internal/probe"
 )
 
 // Polyak is a subgradient method for maxima of many pieces, such as a Chebyshev fit with
@@ -16,6 +17,8 @@ import (
 // times in a row or is below [Findings.Gap], and never reports [Converged].
 type Polyak struct {
 	MaxBytes float64 // the memory for its linearizations; default 400 MiB
+	// IfManyPieces first tests whether f looks like such a maximum, in up to 22 evaluations, and takes no step if not.
+	IfManyPieces bool
 }
 
 // Run implements [Method].
@@ -25,6 +28,15 @@ func (m Polyak) Run(gate *Gate, x0 []float64, settings Settings) (Result, error)
 		return Result{}, fields.Err()
 	}
 	return runStage(gate, x0, settings, func(t *turn) (Status, error) {
-		return t.measured(func() error { return firstorder.Project(t.shared, t.event("Polyak steps"), m.MaxBytes) })
+		return t.measured(func() (err error) {
+			s, suits := t.shared, true
+			if m.IfManyPieces {
+				s.Gate.Aside(func() { suits, err = probe.ManyPieces(s.Gate, s.Best, s.Units, s.Scale.Variation) })
+			}
+			if !suits || err != nil {
+				return err
+			}
+			return firstorder.Project(s, t.event("Polyak steps"), m.MaxBytes)
+		})
 	})
 }

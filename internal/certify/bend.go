@@ -27,14 +27,20 @@ func (c *certifier) turning() (sum float64) {
 // inValley reports whether f is smooth at the centre, and yet a cut owes its slope to turning.
 // That happens in a flat valley that curves, where a descent stops long before the end.
 func (c *certifier) inValley() bool {
-	const smooth, turned = 0.1, 100 // the centre's share of each slope; a cut's sweep in gaps
+	const turned = 100 // a cut's sweep, in gaps
+	cuts, _ := c.hull.Members()
+	return c.smooth() && slices.ContainsFunc(cuts, func(e *cut) bool { return e.sweep > turned*c.gap })
+}
+
+// smooth reports whether the centre's own slopes are small beside those around it.
+func (c *certifier) smooth() bool {
+	const share = 0.1
 	for i, g := range c.Centre.Subgradient {
-		if c.weights[i] > 0 && math.Abs(g) > smooth*c.slopes[i] {
+		if c.weights[i] > 0 && math.Abs(g) > share*c.slopes[i] {
 			return false
 		}
 	}
-	cuts, _ := c.hull.Members()
-	return slices.ContainsFunc(cuts, func(e *cut) bool { return e.sweep > turned*c.gap })
+	return true
 }
 
 // bend looks to both sides, well beyond the cuts, for a linearization error below

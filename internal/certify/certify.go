@@ -22,6 +22,8 @@ const (
 	hullWork     = 400_000 // numbers in the bundle, which bounds the work of a step
 	wholeHull    = 1000    // the n up to which it has room for a kink in every variable all the same
 	leastCuts    = 8
+	// Less turning is taken to be harmless before a descent has settled, or in a valley that it has crawled along.
+	waryShare = 0.03
 	// Weights follow the units, but keep each variable's slopes within unitLeeway of the typical.
 	unitLeeway = 30
 	// Rounding stops a descent short of the kinks. A single cut may then err by roundedLeeway
@@ -32,6 +34,7 @@ const (
 // proof is the outcome of a search for a certificate.
 type proof struct {
 	holds  bool
+	step   *stage.Step // if so, with the combination as its aggregate
 	valley bool        // if so, it may hold anywhere along one
 	bend   float64     // if so, the radius of a curved kink that puts it in doubt, or 0
 	corner bool        // if so, f has concave kinks, and may fall along one
@@ -39,17 +42,23 @@ type proof struct {
 }
 
 // prove seeks a certificate at the best point.
-func prove(s *stage.Shared, event string, maxBytes float64) (p proof, err error) {
-	c, err := newCertifier(s, event, maxBytes)
+func prove(s *stage.Shared, o Options) (p proof, err error) {
+	c, err := newCertifier(s, o.Event, o.MaxBytes)
 	if err != nil {
 		return p, err
 	}
 	if p.holds, err = c.run(); p.holds {
-		p.valley = !c.convex && c.inValley()
-		if c.claim(s); !c.convex && c.turning() > c.harmless {
-			p.bend, err = c.bend(s.Scale.Length)
+		p.step, p.valley = c.Step, !c.convex && c.inValley()
+		harmless := c.harmless
+		if o.Early || s.Leapt {
+			harmless *= waryShare
 		}
-		p.corner = !c.convex && (s.Concave || c.atCorner())
+		if c.claim(s); !c.convex && c.turning() > harmless {
+			p.bend, err = c.bend(max(s.Scale.Length, s.Length(s.Best.X))) // A run may have begun close by.
+		}
+		p.corner = !c.convex && (s.Concave || !c.smooth() && c.atCorner())
+		clear(c.Direction)
+		s.Measures = c.Measures()
 	}
 	if p.holds && !c.lower {
 		return p, err
@@ -93,7 +102,6 @@ func newCertifier(s *stage.Shared, event string, maxBytes float64) (*certifier, 
 func (c *certifier) claim(s *stage.Shared) {
 	c.combinePrimals()
 	s.Gate.Primal().Claim(c.primals.aggregate)
-	s.Measures = c.Measures()
 	s.Gate.Rely(c.convex)
 }
 
@@ -159,7 +167,7 @@ func (c *certifier) run() (proved bool, err error) {
 			return false, err
 		}
 	}
-	patience := 30 + 3*c.capacity // evaluations in which the combination must shrink tenfold
+	patience := 30 + 3*min(c.capacity, max(hullWork/len(c.short), leastCuts)) // evaluations in which the combination must shrink tenfold
 	for mark, since := math.Inf(1), 0; ; {
 		if c.cone != nil || math.IsInf(mark, 1) {
 			c.addKnown(knownPasses * len(c.known))

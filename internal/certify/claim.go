@@ -15,19 +15,19 @@ type Options struct {
 	Early     bool // the descent has not settled, so a certificate in a flat valley or at a corner does not count
 	// Descend runs a descent from the current point, to test a certificate on a curved or
 	// concave kink. Without it, one on a curved kink does not count.
-	Descend func() (stage.Measures, error)
+	Descend stage.Descend
 	// Follow does so to a finer resolution, along a flat valley, before a claim in it.
-	Follow func() (stage.Measures, error)
+	Follow stage.Descend
 }
 
 const roundedRetries = 3
 
 // Run reports whether the best point is proved stationary. It may move that point lower.
 func Run(s *stage.Shared, o Options) (proved bool, err error) {
-	p, err := prove(s, o.Event, o.MaxBytes)
+	p, err := prove(s, o)
 	// Where rounding sets the gap, a descent cannot take the last steps that the search does.
 	for try := 0; try < roundedRetries && err == nil && !p.holds && s.Rounding() > 0; try++ {
-		p, err = prove(s, o.Event, o.MaxBytes)
+		p, err = prove(s, o)
 	}
 	if p.holds = p.holds && !(o.Early && (p.valley || p.corner)); p.holds && err == nil && s.Polyhedral && !s.Gate.Convex() {
 		p.holds, err = staysConvex(s)
@@ -44,7 +44,7 @@ func Run(s *stage.Shared, o Options) (proved bool, err error) {
 	case p.holds && p.bend == 0:
 		return Claim(s)
 	case p.holds && o.Descend != nil:
-		return (&confirmation{Shared: s, descend: o.Descend}).run(p.bend)
+		return confirm(s, o.Descend, p)
 	case p.units != nil && !o.KeepUnits && !s.FixedScale:
 		return false, s.AdoptUnits(p.units)
 	}
@@ -73,7 +73,7 @@ func followValley(s *stage.Shared, p proof, o Options) (proof, error) {
 	if err := s.Review(o.Follow()); err != nil || s.Level >= level {
 		return p, err
 	}
-	return prove(s, o.Event, o.MaxBytes)
+	return prove(s, o)
 }
 
 // Claim reports whether the best point, which is stationary, passes the last tests: a

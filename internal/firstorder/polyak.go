@@ -1,6 +1,7 @@
 package firstorder
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -20,7 +21,11 @@ const (
 	firstDepth    = 0.1      // δ, as a share of what the run has gained
 	levelWindow   = 100      // steps between changes of δ
 	deepen, raise = 0.5, 0.1 // the gains in a window, over δ, that double and halve it
+	tooDeep       = 30       // until the first gain, δ is also halved once the values have exceeded low by so many δ in all
 	mostRaises    = 10       // in a row
+
+	// Projections are of no use on ill-conditioned pieces, and so this many steps must gain this share of the first δ.
+	provingSteps, provingShare = 700, 1e-3
 )
 
 // Project takes Polyak's steps from the best point, with cuts that fill at most some bytes.
@@ -29,8 +34,9 @@ func Project(s *stage.Shared, event string, bytes float64) error {
 	s.Current.Set(s.Best)
 	p := &polyak{
 		cuts: newCuts(n, s.Units, s.Gate.Box(), bytes), life: math.MaxInt, gap: s.Gap(), mean: kernel.NewVector(n), x: kernel.NewVector(n),
-		lowest: slices.Clone(s.Best.X), low: s.Best.F, mark: s.Best.F, depth: firstDepth * max(s.Gate.Gain(), s.Scale.Variation),
+		lowest: slices.Clone(s.Best.X), first: s.Best.F, low: s.Best.F, mark: s.Best.F, depth: firstDepth * max(s.Gate.Gain(), s.Scale.Variation),
 	}
+	p.least = provingShare * p.depth
 	for _, r := range s.Gate.Recent() { // A descent leaves many pieces tied, and each would cost an evaluation to find again.
 		p.add(&r.Point, 0)
 	}
@@ -49,7 +55,8 @@ type polyak struct {
 
 	lowest           []float64
 	low, mark, depth float64 // f there, that at the start of the window, and δ
-	gap              float64 // the least δ
+	first, excess    float64 // f at the start, and the sum of f − low in this window
+	gap, least       float64 // the least δ, and the least gain in the trial
 	raises           int
 }
 
@@ -60,18 +67,26 @@ func (s *polyak) step(d []float64, p *gate.Point) (mean []float64, newest float6
 		s.low = p.F
 		copy(s.lowest, p.X)
 	}
-	if s.steps++; s.steps-s.since >= levelWindow || s.still {
+	if s.steps == provingSteps && s.first-s.low < s.least {
+		return nil, 0
+	}
+	copy(s.x, p.X)
+	if s.steps, s.excess = s.steps+1, s.excess+p.F-s.low; s.low == s.first && s.excess > tooDeep*s.depth {
+		s.depth, s.excess, s.since = s.depth/2, 0, s.steps
+		copy(s.x, s.lowest)
+	}
+	if s.steps-s.since >= levelWindow || s.still {
 		if s.moveLevel(); s.raises == mostRaises || s.depth < s.gap {
 			return nil, 0
 		}
 		s.equilibrate(levelWindow * len(d))
 	}
-	copy(s.x, p.X)
-	own := s.lower(s.add(p, s.steps), s.x, overshoot*(p.F-s.low+s.depth))
-	if s.t = own + s.sweep(); s.t == 0 {
+	c := s.add(p, s.steps)
+	own := s.lower(c, s.x, overshoot*max(c.at(s.x)-s.low+s.depth, 0))
+	if s.t = own + s.sweep(); s.t == 0 && slices.Equal(s.x, p.X) {
 		return nil, 0
 	}
-	s.still = slices.Equal(s.x, p.X)
+	s.still, s.t = slices.Equal(s.x, p.X), cmp.Or(s.t, 1)
 	floats.SubTo(d, s.x, p.X)
 	floats.Scale(-1/s.t, floats.DivTo(s.mean, d, s.diagonal))
 	return s.mean, own / s.t
@@ -79,6 +94,7 @@ func (s *polyak) step(d []float64, p *gate.Point) (mean []float64, newest float6
 
 // moveLevel ends a window.
 func (s *polyak) moveLevel() {
+	s.excess = 0
 	gain := s.mark - s.low
 	if s.mark, s.since = s.low, s.steps; gain < raise*s.depth {
 		s.depth, s.raises = s.depth/2, s.raises+1

@@ -55,6 +55,7 @@ type Shared struct {
 	// What single stages keep for their next turn.
 	Descended    bool // a stage that moves has run
 	LookedAround bool
+	Leapt        bool // and gained by that
 	Coolings     int
 	CoolingUnits probe.Units
 
@@ -193,12 +194,16 @@ func (s *Shared) Describe(reason string) string {
 
 // EvaluateNear makes p a random point of the box within a distance from centre.
 func (s *Shared) EvaluateNear(p, centre *gate.Point, distance float64) error {
-	random := s.Gate.Random()
-	nudge := distance / math.Sqrt(float64(len(centre.X)))
-	p.X = append(p.X[:0], centre.X...)
-	for i, x := range p.X {
-		p.X[i] += (nudge*s.Units.Of(i) + 2*ieee.Rounding(x)) * (2*random.Float64() - 1)
-	}
-	s.Gate.Box().Clip(p.X)
+	p.X = s.DrawNear(kernel.Sized(p.X, len(centre.X)), centre.X, distance)
 	return p.Evaluate(s.Gate)
+}
+
+// DrawNear sets dst to such a point, and returns it.
+func (s *Shared) DrawNear(dst, centre []float64, distance float64) []float64 {
+	random, nudge := s.Gate.Random(), distance/math.Sqrt(float64(len(centre)))
+	for i, x := range centre {
+		dst[i] = x + (nudge*s.Units.Of(i)+2*ieee.Rounding(x))*(2*random.Float64()-1)
+	}
+	s.Gate.Box().Clip(dst)
+	return dst
 }

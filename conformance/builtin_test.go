@@ -68,6 +68,8 @@ var declared = []Declaration{
 	{Method: solvers.Annealing{}, SpendsBudget: true},
 	{Method: solvers.Certify{}, StopsShort: true},
 	{Method: solvers.Descent{}},
+	{Method: solvers.Descent{Certify: &solvers.Certify{}, Leap: true}},
+	{Method: solvers.Polyak{}, SpendsBudget: true},
 	{Method: solvers.Explore{}, SpendsBudget: true},
 	{Method: solvers.SQP{}},
 	{Method: solvers.Chain{solvers.Cooling{Steps: 20}, solvers.LMBM{}, solvers.Descent{}, solvers.Certify{}}},

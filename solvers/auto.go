@@ -12,19 +12,18 @@ import (
 )
 
 // Auto is the default method. It needs no scaling of x or f and no choice of parts.
-// It runs these stages, and the Event of each one's first iteration says why:
+// It is a plan of public stages, and the Event of each one's first iteration says why it runs:
 //
-//  1. Measure a unit for each variable, and the problem's [Scale] ([ProbeUnits]).
-//  2. Descend: with an untilted [ProximalBundle] while f looks convex and piecewise linear.
-//     Then in [InexactLMBM]'s loop, with the dense metric where dimension, budget and memory
-//     allow, and else with the limited memory one until it creeps ([Creep]).
-//  3. Seek a proof ([Certify]) whenever a descent has settled. A proof ends the run.
-//  4. If dense, descend again from a far larger D. If not, take [Cooling] steps, and
-//     descend with metric.DiagonalLBFGS; where cooling gains little, with a wide [ProximalBundle].
-//  5. Repeat while a round gains at the tolerance. After one that does not, restart once from
-//     a perturbed point, and last without units.
-//  6. Under noise, declared or found by evaluating again, finish by [Averaging]; or by
-//     [Annealing], if f is sampled and not convex.
+//  1. [Probe] measures a unit for each variable, and the problem's [Scale].
+//  2. A [Descent] follows: untilted and proximal while f looks convex and piecewise linear, then with the
+//     dense metric where dimension, budget and memory allow, and else with the limited memory one.
+//  3. [Certify] seeks a proof whenever a descent seems to have arrived. A proof ends the run.
+//  4. If n > 400 and f looks like a maximum of many pieces, [Polyak] follows the first descent.
+//  5. A dense descent is repeated from a far larger D. Otherwise [Cooling] and other descents take turns.
+//  6. Rounds repeat while they gain at the tolerance. Then one starts from a perturbed point, and one has no units.
+//  7. Under noise, declared or found by evaluating again, [Averaging] or [Annealing] ends the run.
+//
+// Before these, a convex sum gets a model of each term, and a constrained problem [SQP] or [ProjectedGradient].
 //
 // [Converged] means what [Certify] proves, for the gap δ = ε·min(1, V/1000), where V is
 // the variation of f near X. δ is never below 256 rounding errors of f, and an ε

@@ -63,6 +63,7 @@ func TestRowsInConflictCostNoEvaluation(t *testing.T) {
 	assert.Equal(t, solvers.Infeasible, r.Status)
 	assert.Zero(t, r.Evaluations)
 	assert.Equal(t, "No point meets LinearConstraints[0] and LinearConstraints[2].", r.Reason)
+	assert.Equal(t, math.Inf(-1), r.LowerBound)
 }
 
 func TestBadRowsAreNamed(t *testing.T) {

@@ -12,9 +12,10 @@ import (
 // and then on those of earlier linearizations in turn, each with an overshoot of a half.
 // That costs O(n) a step, and so sparse subgradients are revisited more often.
 //
-// Every 100 steps δ doubles if f_low has fallen by δ/2, and halves if by less than δ/10. The
-// units are then fitted to the stored slopes. It ends as [Stalled] once δ has halved ten
-// times in a row or is below [Findings.Gap], and never reports [Converged].
+// δ starts at a tenth of what the run has gained. Every 100 steps it doubles if f_low has fallen by δ/2,
+// and halves if by less than δ/10, and the units are fitted to the stored slopes. The method ends as
+// [Stalled] once δ has halved ten times in a row or is below [Findings.Gap], or if its first 700 steps
+// gain next to nothing. It has no test of convergence.
 type Polyak struct {
 	MaxBytes float64 // the memory for its linearizations; default 400 MiB
 	// IfManyPieces first tests whether f looks like such a maximum, in up to 22 evaluations, and takes no step if not.

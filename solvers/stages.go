@@ -50,7 +50,7 @@ func (s *Stages) nextIndex() int {
 type Stage struct {
 	Recipe Recipe
 	// Method, if not nil, takes the place of Recipe, Units and ValueUnit, which must be zero.
-	// [Probe], [Descent], [Certify], [Cooling], [Averaging] and [Annealing] then share their [Findings].
+	// [Probe], [Descent], [Certify], [Cooling], [Polyak], [Averaging] and [Annealing] then share their [Findings].
 	Method Method
 	// Settings may give the stage its own Tolerance, ValueNoise and
 	// SubgradientNoise. Those left zero, and all other settings, are the run's, but

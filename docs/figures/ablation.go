@@ -39,6 +39,12 @@ func ablation(b *bench) string {
 	add("the same, stretched by 1e6", compare.Grid{}, stretched, "units")
 	add("`large-held-out` in 1,000 evaluations", compare.Grid{MaxEvaluations: 1000}, b.set("large-held-out"), "cooling")
 	add("`paper` at n = 2000", compare.Grid{}, sized(b.set("paper"), 2000, 2000), "diagonal")
+	add("`classics`", compare.Grid{}, b.set("classics"), "leaps")
+	var maxima []problems.Problem
+	for _, n := range []int{500, 1100} {
+		maxima = append(maxima, must(problems.New("maxq", n)), must(problems.New("maxq_rotate", n)), must(problems.New("chebyshev-fit", n)))
+	}
+	add("maxima of many pieces at n = 500 and 1100", compare.Grid{}, maxima, "polyak")
 	add("`constrained`", compare.Grid{}, b.set("constrained"), "sqp")
 	add("`paper` to n = 100 under N1 at 0.01", underN1(true, 1), sized(b.set("paper"), 1, 100), "slack", "averaging")
 	add("the same, not declared", underN1(false, 1), sized(b.set("paper"), 1, 100), "noise-detection")

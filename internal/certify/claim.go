@@ -54,7 +54,7 @@ func Run(s *stage.Shared, o Options) (proved bool, err error) {
 // staysConvex looks around a minimum of what has seemed polyhedral, for a concave bend. An exact
 // model stops at the first corner where slopes cancel, and past such a bend one of them may lead down.
 func staysConvex(s *stage.Shared) (bool, error) {
-	const looks, share = 16, 0.1
+	const looks, share = 32, 0.1 // Convex kinks hide the bend in most pairs.
 	for range looks {
 		if err := gate.UnlessNonFinite(s.EvaluateNear(&s.Near, s.Best, share*s.Scale.Length)); err != nil {
 			return false, err

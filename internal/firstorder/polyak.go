@@ -1,7 +1,6 @@
 package firstorder
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -33,7 +32,7 @@ func Project(s *stage.Shared, event string, bytes float64) error {
 	n := len(s.Origin)
 	s.Current.Set(s.Best)
 	p := &polyak{
-		cuts: newCuts(n, s.Units, s.Gate.Box(), bytes), life: math.MaxInt, gap: s.Gap(), mean: kernel.NewVector(n), x: kernel.NewVector(n),
+		cuts: newCuts(n, s.Units, s.Gate.Box(), bytes), life: math.MaxInt, gap: s.Gap(), x: kernel.NewVector(n),
 		lowest: slices.Clone(s.Best.X), first: s.Best.F, low: s.Best.F, mark: s.Best.F, depth: firstDepth * max(s.Gate.Gain(), s.Scale.Variation),
 	}
 	p.least = provingShare * p.depth
@@ -49,9 +48,9 @@ type polyak struct {
 	steps, since int // in all, and when the window began
 	life         int // the age at which a cut is dropped
 
-	x, mean []float64
-	t       float64 // the latest D is t·diagonal
-	still   bool    // its projections undid each other, as they can if the level is below the minimum
+	x     []float64
+	t     float64 // the latest step began with D = t·diagonal
+	still bool    // its projections undid each other, as they can if the level is below the minimum
 
 	lowest           []float64
 	low, mark, depth float64 // f there, that at the start of the window, and δ
@@ -82,14 +81,11 @@ func (s *polyak) step(d []float64, p *gate.Point) (mean []float64, newest float6
 		s.equilibrate(levelWindow * len(d))
 	}
 	c := s.add(p, s.steps)
-	own := s.lower(c, s.x, overshoot*max(c.at(s.x)-s.low+s.depth, 0))
-	if s.t = own + s.sweep(); s.t == 0 && slices.Equal(s.x, p.X) {
-		return nil, 0
-	}
-	s.still, s.t = slices.Equal(s.x, p.X), cmp.Or(s.t, 1)
+	s.t = s.lower(c, s.x, overshoot*max(c.at(s.x)-s.low+s.depth, 0))
+	s.sweep()
+	s.still = slices.Equal(s.x, p.X)
 	floats.SubTo(d, s.x, p.X)
-	floats.Scale(-1/s.t, floats.DivTo(s.mean, d, s.diagonal))
-	return s.mean, own / s.t
+	return p.Subgradient, 1 // Observers see the first projection's D, and the whole step.
 }
 
 // moveLevel ends a window.
@@ -105,8 +101,8 @@ func (s *polyak) moveLevel() {
 	}
 }
 
-// sweep projects x on the cuts in turn, until all hold or its work is done. It returns the sum of the step sizes.
-func (s *polyak) sweep() (t float64) {
+// sweep projects x on the cuts in turn, until all hold or its work is done.
+func (s *polyak) sweep() {
 	n, slack := len(s.x), satisfied*s.depth
 	for work, held := sweepWork*n, 0; work > 0 && held < len(s.all); {
 		c := s.visit()
@@ -122,8 +118,8 @@ func (s *polyak) sweep() (t float64) {
 			s.life = n
 			s.drop()
 		default:
-			t, c.used, held = t+s.lower(c, s.x, overshoot*excess), s.steps, 0
+			s.lower(c, s.x, overshoot*excess)
+			c.used, held = s.steps, 0
 		}
 	}
-	return t
 }

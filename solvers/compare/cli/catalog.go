@@ -48,6 +48,7 @@ var builtinMethods = []compare.Method{
 	{Name: "descent", Solver: solvers.Descent{}},
 	{Name: "certify", Solver: solvers.Certify{}},
 	{Name: "cooling", Solver: solvers.Cooling{}},
+	{Name: "polyak", Solver: solvers.Polyak{}},
 	{Name: "annealing", Solver: solvers.Annealing{}},
 	{Name: "averaging", Solver: solvers.Averaging{}},
 	{Name: "algorithm1", Solver: solvers.Algorithm1()},

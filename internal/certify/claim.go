@@ -29,7 +29,10 @@ func Run(s *stage.Shared, o Options) (proved bool, err error) {
 	for try := 0; try < roundedRetries && err == nil && !p.holds && s.Rounding() > 0; try++ {
 		p, err = prove(s, o)
 	}
-	if p.holds = p.holds && !(o.Early && (p.valley || p.corner)); p.holds && err == nil && s.Polyhedral && !s.Gate.Convex() {
+	if o.Early && (p.valley || p.corner) {
+		return false, err
+	}
+	if p.holds && err == nil && s.Polyhedral && !s.Gate.Convex() {
 		p.holds, err = staysConvex(s)
 	}
 	if err == nil && p.holds && p.valley && o.Follow != nil {

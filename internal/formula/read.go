@@ -1,5 +1,5 @@
 // Package formula reads test problems written as formulas, and holds a set of
-// small smooth ones. It is for tests only.
+// small smooth ones. It is for tests and figures.
 //
 // A problem is a series of statements, each ended by a semicolon or a line
 // break. A line that ends in an operator or a comma goes on, and # begins a comment.

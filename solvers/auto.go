@@ -33,8 +33,8 @@ type Auto struct {
 	// MaxDense is the largest n for the dense metric; default 1000, or 300 under
 	// bounds. It is used only with a budget of at least 10n evaluations, or n ≤ 100.
 	MaxDense int
-	// MaxBytes is the memory within which the dense metric and the bundle of the
-	// certificate are chosen; default 400 MiB.
+	// MaxBytes is the memory within which the dense metric, the bundle of the
+	// certificate and [Polyak]'s linearizations are kept; default 400 MiB.
 	MaxBytes float64
 	// Without turns features off, to study what each one adds.
 	Without AutoDevices

@@ -283,7 +283,7 @@ func (a *autoRun) certify() {
 	a.unproved = a.stages.Findings().F
 	confirm := Descent{Metric: metric.LMBM{}, Gamma: usualGamma}
 	if a.dense {
-		confirm.Metric = metric.Dense{MaxBytes: a.MaxBytes}
+		confirm.Metric, confirm.Leap = metric.Dense{MaxBytes: a.MaxBytes}, !a.Without.Leaps
 	}
 	keepUnits := a.Without.Units || a.stages.Findings().CoolingUnits != nil && !a.cooling.outdone
 	a.run(Certify{MaxBytes: a.MaxBytes, KeepUnits: keepUnits, Confirm: new(a.withParts(confirm))}, "certificate, as the descent has ended")

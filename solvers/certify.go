@@ -37,7 +37,8 @@ type Certify struct {
 	// them to the slopes that it has seen.
 	KeepUnits bool
 	// Confirm, if not nil, tests a certificate on a curved or concave kink: from beside the point,
-	// it must come back to the same level. In a flat, curved valley it is run to a finer resolution.
+	// it must come back to the same level. In a flat, curved valley it is run to a finer
+	// resolution, and only there does it [Descent.Leap].
 	Confirm *Descent
 }
 
@@ -86,7 +87,7 @@ func (m Certify) seek(t *turn, event string, early bool) (bool, error) {
 			d, tolerance := d, s.Tolerance
 			d.Evaluations, s.Tolerance = longestDescent, valleyShare*tolerance
 			defer func() { s.Tolerance = tolerance }()
-			return d.descend(t, s.Describe("finer descent, as the certificate lies in a flat valley"), nil)
+			return d.leaping(t, s.Describe("finer descent, as the certificate lies in a flat valley"))
 		}
 	}
 	t.gate.tolerance = s.Gap()

@@ -68,13 +68,16 @@ func TestAnyMethodSolvesAConstraintInAnyUnitFromAnyStart(t *testing.T) {
 func TestAutoSolvesTheConstrainedSet(t *testing.T) {
 	set, err := problems.Set("constrained-held-out")
 	require.NoError(t, err)
+	measured := false
 	for _, p := range set {
 		if p.Dim() <= 40 {
 			r := solve(t, p.Oracle, p.Start, nil, constraintsOf(p))
 			assert.Less(t, p.RelativeError(r.F), 1e-5, p.Name)
 			assert.LessOrEqual(t, r.Violation, 1e-6, p.Name)
+			measured = measured || r.Status == solvers.Converged && r.Stationarity != solvers.Stationarity{}
 		}
 	}
+	assert.True(t, measured, "a proof has its measures")
 }
 
 func TestResultDoesNotExploitTheFeasibilityTolerance(t *testing.T) {

@@ -53,9 +53,10 @@ type Descent struct {
 	// settled. Creep.Least is in the units of f.
 	Evaluations int
 	Creep       *Creep
-	// Certify, if not nil, gets one try as soon as f seems to be within the gap of a minimum. If it
-	// fails or would need confirming, the descent goes on; so it must have no Confirm. The descent
-	// then also outlasts its Evaluations until that try, while its gains are within the tolerance and shrink fast.
+	// Certify, if not nil, gets one try as soon as f seems to be within the gap of a minimum, except
+	// under noise or where f has shown a curved kink. If it fails or would need confirming, the descent
+	// goes on; so it must have no Confirm. Until that try, the descent outlasts its Evaluations while its
+	// gains are within the tolerance and shrink fast.
 	Certify *Certify
 	// Leap follows a curved valley with steep walls, where every step must be tiny. Whenever the descent
 	// crawls, it leaps ever further in that direction, and lands each time by a short descent. Each

@@ -34,11 +34,9 @@ func (m Descent) stops(t *turn, unit float64, paused *bool) []StopRule {
 		rules = append(rules, cutShort{creep, &t.settled})
 	}
 	var allowance StopRule = Allowance{Evaluations: m.Evaluations}
-	if m.Certify != nil && !s.Noisy() {
-		// On a curved kink w is small anywhere.
-		if allowance = unlessFinishing(m.Evaluations, s.Tolerance, s.Scale.Variation/unit, paused); s.Bend == 0 && !s.Leapt {
-			rules = append(rules, pause(min(s.Gap(), pauseShare*s.Tolerance)/unit, paused))
-		}
+	if m.Certify != nil && !s.Noisy() && s.Bend == 0 && !s.Leapt { // On a curved kink w is small anywhere.
+		allowance = unlessFinishing(m.Evaluations, s.Tolerance, s.Scale.Variation/unit, paused)
+		rules = append(rules, pause(min(s.Gap(), pauseShare*s.Tolerance)/unit, paused))
 	}
 	if m.Evaluations > 0 {
 		rules = append(rules, cutShort{allowance, &t.settled})

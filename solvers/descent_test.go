@@ -9,7 +9,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/bundlekit/bundlekit/aggregation"
+	"github.com/bundlekit/bundlekit/conformance"
 	"github.com/bundlekit/bundlekit/solvers"
+	"github.com/bundlekit/bundlekit/solvers/problems"
 )
 
 func TestAutoLeapsAlongASteepCurvedValley(t *testing.T) {
@@ -61,5 +64,29 @@ func TestAutoClaimsNothingAtAConcaveKinkFromWhichFFalls(t *testing.T) {
 			p.Start[i] = random.NormFloat64()
 		}
 		assert.Less(t, errorOn(t, p, nil, 10_000), 1e-5, "from %v", p.Start)
+	}
+}
+
+func TestAResumedDescentKeepsTheLaws(t *testing.T) {
+	for _, rule := range []aggregation.Rule{aggregation.ThreePoint{}, aggregation.Full{}, aggregation.Sampling{}} {
+		var events []string
+		for _, name := range []string{"crescent1", "crescent2", "mifflin2", "nesterov-rosenbrock2"} {
+			p := problem(t, name, 4)
+			settings := solvers.Settings{MaxEvaluations: 2000, Observers: []solvers.Observer{&conformance.Monitor{}}}
+			_, entries := traced(t, p.Oracle, p.Start, solvers.Auto{Aggregation: rule}, settings)
+			events = append(events, eventsOf(entries)...)
+		}
+		assert.Contains(t, strings.Join(events, "\n"), "goes on", "%T", rule)
+	}
+}
+
+func TestAutoClaimsNothingOnASteepSphereInRawUnits(t *testing.T) {
+	in := sphere("", 1e5, 1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1)
+	for seed := range uint64(20) {
+		plain := problems.Problem{Name: "sphere", Oracle: in.oracle, Start: in.start, Best: in.best}
+		p, err := problems.Disguise{Stretch: 1e4, ScaleF: 1e-3, Seed: seed}.Apply(plain)
+		require.NoError(t, err)
+		r := solve(t, p.Oracle, p.Start, nil, solvers.Settings{})
+		assert.True(t, r.Status != solvers.Converged || p.RelativeError(r.F) < 1e-2, "seed %d", seed)
 	}
 }

@@ -58,6 +58,10 @@ func (l *loop) iterate() error {
 // findDirection sets the direction and w. If d is not a descent direction, it
 // restarts once from the initial D before it blames the parts.
 func (l *loop) findDirection() error {
+	if l.resumed { // A selector must not sample again.
+		l.resumed = false
+		return nil
+	}
 	for {
 		if err := l.revise(); err != nil {
 			return err

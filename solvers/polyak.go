@@ -14,8 +14,8 @@ import (
 //
 // δ starts at a tenth of what the run has gained. Every 100 steps it doubles if f_low has fallen by δ/2,
 // and halves if by less than δ/10, and the units are fitted to the stored slopes. The method ends as
-// [Stalled] once δ has halved ten times in a row or is below [Findings.Gap], or if its first 700 steps
-// gain next to nothing. It has no test of convergence.
+// [Stalled] once δ has halved ten times in a row or is below [Findings.Gap], if its first 700 steps
+// gain next to nothing, or if most steps must be shortened. It has no test of convergence.
 type Polyak struct {
 	MaxBytes float64 // the memory for its linearizations; default 400 MiB
 	// IfManyPieces first tests whether f looks like such a maximum, in up to 22 evaluations, and takes no step if not.

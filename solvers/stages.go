@@ -95,7 +95,7 @@ func (s *Stages) Run(stage Stage, p *Point) (Result, error) {
 
 // resume goes on with a loop that a stop rule has ended. No recipe may have run since.
 func (s *Stages) resume(l *loop, event string, p *Point) (Result, error) {
-	l.Index, l.Event = s.nextIndex(), event
+	l.Index, l.Event, l.resumed = s.nextIndex(), event, true
 	s.last = l
 	return s.iterate(l, p)
 }

@@ -42,6 +42,7 @@ type loop struct {
 	pair            metric.Step
 	scaledDirection []float64 // t·d, the s of a null step
 	fresh           bool      // D has had no update since it was reset
+	resumed         bool      // after a stop rule ended it, with its direction found
 	concave         bool      // a linearization has lain above f, which an untilted loop cannot bear
 	recovered       bool      // there has been a recovery at this centre
 

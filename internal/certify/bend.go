@@ -50,16 +50,32 @@ func (c *certifier) bend(length float64) (radius float64, err error) {
 	near := c.turning() / slope
 	far := max(3000*near, 30*math.Sqrt(c.blur*length/slope)) // where a radius of about the length shows
 	c.drawDirection()
+	c.tiltAcross()
 	for _, c.length = range []float64{30 * near, 30 * near, far, far} {
 		floats.Scale(-1, c.Direction)
 		if _, err := c.look(); err != nil || c.lower {
 			return 0, err
 		}
-		if e := c.linearization(); e < -4*c.blur && ieee.Finite(e) {
+		if e := c.linearization(); e < -4*c.blur-ieee.Trusted*c.Trial.Change(c.Centre) && ieee.Finite(e) {
 			return slope * c.length * c.length / (-2 * e), nil
 		}
 	}
 	return 0, nil
+}
+
+// tiltAcross adds as much of the centre's subgradient to the direction. One that runs along
+// a curved kink would leave it on the convex side both ways.
+func (c *certifier) tiltAcross() {
+	along := floats.Norm(c.units.Over(c.scaled, c.Direction), 2)
+	across := c.units.Times(c.scaled, c.Centre.Subgradient)
+	for i, held := range c.held {
+		if held {
+			across[i] = 0
+		}
+	}
+	if share := math.Copysign(along, floats.Dot(c.Direction, c.Centre.Subgradient)) / floats.Norm(across, 2); ieee.Finite(share) {
+		floats.AddScaled(c.Direction, share, c.units.Times(across, across))
+	}
 }
 
 // atCorner reports whether the evaluations near the centre show a concave kink. Subgradients from

@@ -22,7 +22,7 @@ const (
 	hullWork     = 400_000 // numbers in the bundle, which bounds the work of a step
 	wholeHull    = 1000    // the n up to which it has room for a kink in every variable all the same
 	leastCuts    = 8
-	// Less turning is taken to be harmless before a descent has settled, or in a valley that it has crawled along.
+	// Steep walls inflate the variation, so a bend is sought from this share of the harmless turning on.
 	waryShare = 0.03
 	// Weights follow the units, but keep each variable's slopes within unitLeeway of the typical.
 	unitLeeway = 30
@@ -42,23 +42,19 @@ type proof struct {
 }
 
 // prove seeks a certificate at the best point.
-func prove(s *stage.Shared, o Options) (p proof, err error) {
-	c, err := newCertifier(s, o.Event, o.MaxBytes)
+func prove(s *stage.Shared, event string, maxBytes float64) (p proof, err error) {
+	c, err := newCertifier(s, event, maxBytes)
 	if err != nil {
 		return p, err
 	}
 	if p.holds, err = c.run(); p.holds {
 		p.step, p.valley = c.Step, !c.convex && c.inValley()
-		harmless := c.harmless
-		if o.Early || s.Leapt {
-			harmless *= waryShare
-		}
-		if c.claim(s); !c.convex && c.turning() > harmless {
+		direction := slices.Clone(c.Direction)
+		if c.claim(s); !c.convex && c.turning() > waryShare*c.harmless {
 			p.bend, err = c.bend(max(s.Scale.Length, s.Length(s.Best.X))) // A run may have begun close by.
 		}
 		p.corner = !c.convex && (s.Concave || !c.smooth() && c.atCorner())
-		clear(c.Direction)
-		s.Measures = c.Measures()
+		copy(c.Direction, direction) // The observers' last call is to show the claim's measures.
 	}
 	if p.holds && !c.lower {
 		return p, err
@@ -102,6 +98,7 @@ func newCertifier(s *stage.Shared, event string, maxBytes float64) (*certifier, 
 func (c *certifier) claim(s *stage.Shared) {
 	c.combinePrimals()
 	s.Gate.Primal().Claim(c.primals.aggregate)
+	s.Measures = c.Measures()
 	s.Gate.Rely(c.convex)
 }
 

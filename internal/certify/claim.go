@@ -12,7 +12,7 @@ type Options struct {
 	Event     string
 	MaxBytes  float64
 	KeepUnits bool // rather than adopt those that a failed search has shown
-	Early     bool // the descent has not settled, so a certificate in a flat valley or at a corner does not count
+	Early     bool // the descent has not settled, so a certificate that is in any doubt does not count
 	// Descend runs a descent from the current point, to test a certificate on a curved or
 	// concave kink. Without it, one on a curved kink does not count.
 	Descend stage.Descend
@@ -24,10 +24,10 @@ const roundedRetries = 3
 
 // Run reports whether the best point is proved stationary. It may move that point lower.
 func Run(s *stage.Shared, o Options) (proved bool, err error) {
-	p, err := prove(s, o)
+	p, err := prove(s, o.Event, o.MaxBytes)
 	// Where rounding sets the gap, a descent cannot take the last steps that the search does.
 	for try := 0; try < roundedRetries && err == nil && !p.holds && s.Rounding() > 0; try++ {
-		p, err = prove(s, o)
+		p, err = prove(s, o.Event, o.MaxBytes)
 	}
 	if o.Early && (p.valley || p.corner) {
 		return false, err
@@ -76,7 +76,7 @@ func followValley(s *stage.Shared, p proof, o Options) (proof, error) {
 	if err := s.Review(o.Follow()); err != nil || s.Level >= level {
 		return p, err
 	}
-	return prove(s, o)
+	return prove(s, o.Event, o.MaxBytes)
 }
 
 // Claim reports whether the best point, which is stationary, passes the last tests: a

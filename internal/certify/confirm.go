@@ -53,6 +53,6 @@ func confirm(s *stage.Shared, descend stage.Descend, p proof) (bool, error) {
 		return false, nil
 	}
 	s.Measures = proved
-	s.Reporter.Begin("", p.step) // The run ends on the certificate, not on a descent.
+	s.Reporter.Begin("the certificate is confirmed", p.step)
 	return Claim(s)
 }

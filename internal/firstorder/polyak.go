@@ -21,6 +21,7 @@ const (
 	levelWindow   = 100      // steps between changes of δ
 	deepen, raise = 0.5, 0.1 // the gains in a window, over δ, that double and halve it
 	tooDeep       = 30       // until the first gain, δ is also halved once the values have exceeded low by so many δ in all
+	mostTries     = 2        // evaluations for each step, on average; more show that steps keep leaving f's domain
 	mostRaises    = 10       // in a row
 
 	// Projections are of no use on ill-conditioned pieces, and so this many steps must gain this share of the first δ.
@@ -32,7 +33,8 @@ func Project(s *stage.Shared, event string, bytes float64) error {
 	n := len(s.Origin)
 	s.Current.Set(s.Best)
 	p := &polyak{
-		cuts: newCuts(n, s.Units, s.Gate.Box(), bytes), life: math.MaxInt, gap: s.Gap(), x: kernel.NewVector(n),
+		cuts: newCuts(n, s.Units, s.Gate.Box(), bytes), gate: s.Gate, began: s.Gate.Evaluations(),
+		life: math.MaxInt, gap: s.Gap(), x: kernel.NewVector(n),
 		lowest: slices.Clone(s.Best.X), first: s.Best.F, low: s.Best.F, mark: s.Best.F, depth: firstDepth * max(s.Gate.Gain(), s.Scale.Variation),
 	}
 	p.least = provingShare * p.depth
@@ -45,6 +47,8 @@ func Project(s *stage.Shared, event string, bytes float64) error {
 
 type polyak struct {
 	*cuts
+	gate         *gate.Gate
+	began        int // evaluations
 	steps, since int // in all, and when the window began
 	life         int // the age at which a cut is dropped
 
@@ -66,7 +70,7 @@ func (s *polyak) step(d []float64, p *gate.Point) (mean []float64, newest float6
 		s.low = p.F
 		copy(s.lowest, p.X)
 	}
-	if s.steps == provingSteps && s.first-s.low < s.least {
+	if s.steps == provingSteps && s.first-s.low < s.least || s.gate.Evaluations()-s.began > mostTries*(s.steps+levelWindow) {
 		return nil, 0
 	}
 	copy(s.x, p.X)

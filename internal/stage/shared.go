@@ -55,7 +55,7 @@ type Shared struct {
 	// What single stages keep for their next turn.
 	Descended    bool // a stage that moves has run
 	LookedAround bool
-	Leapt        bool // and gained by that
+	Leapt        bool // a descent has gained by leaps along a valley
 	Coolings     int
 	CoolingUnits probe.Units
 

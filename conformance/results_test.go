@@ -28,6 +28,12 @@ var foundResults = []struct {
 	method solvers.Method
 	plan   plan
 }{
+	{"a lower bound without the slack of a constraint", solvers.Auto{}, plan{
+		Problem: shape{N: 5, Seed: 0xe66, Kinks: 1, Bounded: true, Inequalities: 4, Curved: true}, Budget: 60, Tolerance: 1e-5,
+	}},
+	{"the same during a proof", solvers.Auto{}, plan{
+		Problem: shape{N: 5, Seed: 5, Kinks: 1, Bounded: true, Inequalities: 1, Equalities: 2, Rows: 1, Curved: true}, Budget: 300, Tolerance: 1e-5,
+	}},
 	{"two points with one fingerprint", solvers.Auto{}, plan{
 		Problem: shape{N: 3, Seed: 263, Kinks: 3, Bounded: true, Inequalities: 4, Equalities: 2, Rows: 5, Curved: true, RawUnits: true}, Budget: 1000, Tolerance: 1e-5,
 	}},

@@ -258,6 +258,9 @@ func (c *certifier) combine() {
 		c.Error += weights[j] * e.error
 		c.Distance += weights[j] * e.distance
 	}
+	if c.cone != nil {
+		c.Error += c.cone.Slack(c.rayWeights())
+	}
 }
 
 // combinePrimals forms the aggregate's primal solution, and offers it to the run.

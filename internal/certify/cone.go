@@ -8,6 +8,8 @@ import (
 type Cone struct {
 	Rays   [][]float64 // of which any positive multiples may join a combination
 	Slopes []float64   // the sizes of the terms that make up each entry of the subgradient
+	// Slack returns Σ|y·c| once those multiples are added. It counts as an error of the combination.
+	Slack func(weights []float64) float64
 }
 
 // InCone reports whether the best point, which it leaves as it is, is stationary once
@@ -26,13 +28,18 @@ func InCone(s *stage.Shared, cone Cone, event string, maxBytes float64) (weights
 		return nil, false, err
 	}
 	c.claim(s)
-	weights = make([]float64, len(cone.Rays))
+	wrong, err := s.Gate.Contradicted()
+	return c.rayWeights(), !wrong && err == nil, err
+}
+
+// rayWeights returns the multiples of the rays in the shortest combination.
+func (c *certifier) rayWeights() []float64 {
+	weights := make([]float64, len(c.cone.Rays))
 	cuts, shares := c.hull.Members()
 	for j, e := range cuts {
 		if e.ray > 0 {
 			weights[e.ray-1] = shares[j]
 		}
 	}
-	wrong, err := s.Gate.Contradicted()
-	return weights, !wrong && err == nil, err
+	return weights
 }

@@ -70,7 +70,7 @@ func (s *polyak) step(d []float64, p *gate.Point) (mean []float64, newest float6
 		s.low = p.F
 		copy(s.lowest, p.X)
 	}
-	if s.steps == provingSteps && s.first-s.low < s.least || s.gate.Evaluations()-s.began > mostTries*(s.steps+levelWindow) {
+	if s.steps == provingSteps && s.first-s.low < s.least || s.gate.Evaluations()-s.began > mostTries*(s.steps+provingSteps) {
 		return nil, 0
 	}
 	copy(s.x, p.X)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -92,14 +93,17 @@ func (s *solver) prove() (bool, error) {
 	shared := &stage.Shared{
 		Gate: g, Reporter: s.shared.Reporter, Tolerance: s.shared.Tolerance, Units: s.Units, Scale: s.scale(), Best: &centre.Point, Level: centre.F,
 	}
-	weights, proved, err := certify.InCone(shared, cone, shared.Describe("certificate, as the steps have become short"), proofBytes)
-	if proved {
+	multipliers := func(weights []float64) []float64 {
+		sum := slices.Clone(y)
 		for j, weight := range weights {
-			y[changed[j]] += signs[j] * weight
+			sum[changed[j]] += signs[j] * weight
 		}
-		if proved = s.complementary(y, gap); proved {
-			s.y, s.primal, s.shared.Measures = y, g.Primal().Solution(true), shared.Measures
-		}
+		return sum
+	}
+	cone.Slack = func(weights []float64) float64 { return s.slack(multipliers(weights)) }
+	weights, proved, err := certify.InCone(shared, cone, shared.Describe("certificate, as the steps have become short"), proofBytes)
+	if proved = proved && cone.Slack(weights) <= gap; proved {
+		s.y, s.primal, s.shared.Measures = multipliers(weights), g.Primal().Solution(true), shared.Measures
 	}
 	if !proved && err == nil {
 		s.shared.Reporter.Begin("sequential quadratic programming, as no certificate was found", s.step)
@@ -107,8 +111,8 @@ func (s *solver) prove() (bool, error) {
 	return proved, err
 }
 
-// complementary reports whether Σ|y·c| is within the gap.
-func (s *solver) complementary(y []float64, gap float64) bool {
+// slack returns Σ|y·c|, which complementarity makes 0.
+func (s *solver) slack(y []float64) float64 {
 	sum := 0.0
 	for k, v := range y {
 		if k >= len(s.at.C) {
@@ -117,7 +121,7 @@ func (s *solver) complementary(y []float64, gap float64) bool {
 			sum += math.Abs(v) * max(math.Abs(s.at.C[k])-4*ieee.Rounding(penalty.Magnitude(s.at, k)), 0)
 		}
 	}
-	return sum <= gap
+	return sum
 }
 
 // lagrangianSource is the source for f + yᵀc.

@@ -186,7 +186,7 @@ func (g *Gate) keepsEstimate(r *Result) bool {
 func (g *Gate) reason(status Status) string {
 	switch status {
 	case Converged:
-		if name := g.in.Rounding().Name; name != "" {
+		if name := g.in.Rounding().Name(); name != "" {
 			return "The stopping test held: X is stationary to within the precision of f, which is " + name + "."
 		}
 		return "The stopping test held: X is stationary to within the tolerance."

@@ -39,7 +39,17 @@ const (
 // Rounding is the precision of an oracle.
 type Rounding struct {
 	Relative, Absolute float64 // the error in f
-	Name               string  // empty for double precision
+
+	format string // of its name, with one verb for amount
+	amount float64
+}
+
+// Name says what the precision is. It is empty for double precision.
+func (r Rounding) Name() string {
+	if r.format == "" {
+		return ""
+	}
+	return fmt.Sprintf(r.format, r.amount)
 }
 
 // Of returns the error in f at p. Where f is rounded in proportion, so is x as a rule.
@@ -58,19 +68,17 @@ func (g *Gate) Rounding() Rounding {
 	if g.parent != nil {
 		return g.parent.Rounding()
 	}
-	p, size := &g.precision, math.Abs(g.best.F)
-	decimal := math.Pow10(1-p.digits) / 2
-	switch fixed := math.Pow10(-p.places) / 2; {
+	switch p := &g.precision; {
 	case p.values >= leastValues && p.bits <= 24 && p.bits > 20:
-		return Rounding{Relative: single, Name: "float32"}
+		return Rounding{Relative: single, format: "float%g", amount: 32}
 	case p.values >= leastValues && p.bits <= shortBits && p.bits > 6:
-		return Rounding{Relative: math.Ldexp(1, -p.bits), Name: fmt.Sprintf("%d bits", p.bits)}
+		return Rounding{Relative: math.Ldexp(1, -p.bits), format: "%g bits", amount: float64(p.bits)}
 	case p.values >= leastValues && p.digits <= shortDigits+4 && p.places <= shortDigits && p.atPlaces >= p.atDigits:
-		return Rounding{Absolute: fixed, Name: fmt.Sprintf("%d decimals", p.places)}
+		return Rounding{Absolute: math.Pow10(-p.places) / 2, format: "%g decimals", amount: float64(p.places)}
 	case p.values >= leastValues && p.digits <= shortDigits:
-		return Rounding{Absolute: decimal * size, Name: fmt.Sprintf("%d digits", p.digits)}
+		return Rounding{Absolute: math.Pow10(1-p.digits) / 2 * math.Abs(g.best.F), format: "%g digits", amount: float64(p.digits)}
 	case p.step > 0:
-		return Rounding{Absolute: p.step, Name: fmt.Sprintf("about %.1g", p.step)}
+		return Rounding{Absolute: p.step, format: "about %.1g", amount: p.step}
 	}
 	return Rounding{}
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/bundlekit/bundlekit/internal/feasible"
 	"github.com/bundlekit/bundlekit/internal/probe"
 )
 
@@ -92,8 +93,8 @@ func (a *autoRun) slopesVary() bool {
 // as none of a convex f can. It does where a model multiplies its variables, as a network does.
 func (a *autoRun) bendsDown() bool {
 	p := Point{X: floats.ScaleTo(make([]float64, a.n), nearZero, a.best.X)}
-	for i, lower := range a.settings.Lower {
-		p.X[i] = min(max(p.X[i], lower), a.settings.Upper[i])
+	if a.settings.Lower != nil {
+		feasible.Clip(p.X, a.settings.Lower, a.settings.Upper)
 	}
 	if !a.evaluate(&p) {
 		return false

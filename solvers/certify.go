@@ -73,9 +73,6 @@ func (m Certify) Run(gate *Gate, x0 []float64, settings Settings) (Result, error
 // seek reports whether the best point is proved stationary. An early search comes before a descent has settled.
 func (m Certify) seek(t *turn, event string, early bool) (bool, error) {
 	s := t.shared
-	if s.Noisy() {
-		return false, nil
-	}
 	options := certify.Options{Event: event, MaxBytes: cmp.Or(m.MaxBytes, defaultBytes), KeepUnits: m.KeepUnits, Early: early}
 	if m.Confirm != nil {
 		d := *m.Confirm

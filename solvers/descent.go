@@ -256,7 +256,7 @@ func (m Descent) recipe(scale probe.Scale, resolution float64) Recipe {
 func (m Descent) certifyOrResume(t *turn, paused Result) (Result, error) {
 	s, l := t.shared, t.last.(*loop)
 	proved, err := false, s.Review(stage.Measures(paused.Stationarity), nil)
-	if err == nil {
+	if err == nil && !s.Noisy() {
 		proved, err = m.Certify.seek(t, s.Describe("certificate, as the descent seems within the gap"), true)
 	}
 	if err != nil || proved {

@@ -66,7 +66,7 @@ func (c *certifier) bend(length float64) (radius float64, err error) {
 // tiltAcross adds as much of the centre's subgradient to the direction. One that runs along
 // a curved kink would leave it on the convex side both ways.
 func (c *certifier) tiltAcross() {
-	along := floats.Norm(c.units.Over(c.scaled, c.Direction), 2)
+	along := c.units.Length(c.scaled, c.Direction)
 	across := c.units.Times(c.scaled, c.Centre.Subgradient)
 	for i, held := range c.held {
 		if held {
@@ -85,7 +85,7 @@ func (c *certifier) atCorner() bool {
 	var near []*gate.Point
 	recent := c.gate.Recent()
 	for i := range recent {
-		if floats.Norm(c.units.Over(c.scaled, floats.SubTo(c.scaled, recent[i].X, c.Centre.X)), 2) <= c.reach {
+		if c.units.Length(c.scaled, floats.SubTo(c.scaled, recent[i].X, c.Centre.X)) <= c.reach {
 			near = append(near, &recent[i].Point)
 		}
 	}

@@ -160,7 +160,7 @@ func (c *certifier) run() (proved bool, err error) {
 	c.reweigh()
 	c.admit(c.newCut(cut{subgradient: c.Centre.Subgradient, primal: c.primals.centre}))
 	if c.cone == nil {
-		if err := c.recall(c.polyhedral); err != nil || c.lower {
+		if err := c.recall(); err != nil || c.lower {
 			return false, err
 		}
 	}

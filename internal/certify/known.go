@@ -19,13 +19,13 @@ const knownPasses, knownPerCut = 4, 2
 // from any distance, and so does the run's best combination: a recovered primal solution that
 // is feasible and closes the gap is a proof. If f only looks polyhedral, the distant ones
 // that would help show where to evaluate.
-func (c *certifier) recall(polyhedral bool) error {
+func (c *certifier) recall() error {
 	c.convex = c.gate.Convex()
 	for _, r := range c.gate.Recent() {
 		step := floats.SubTo(c.scaled, r.X, c.Centre.X)
 		e := cut{error: c.Centre.F - r.F + kernel.Dot(step, r.Subgradient), distance: math.Sqrt(kernel.Dot(step, step)), sweep: r.Change(c.Centre)}
-		near := floats.Norm(c.units.Over(step, step), 2) <= c.reach
-		if !(math.Abs(e.error)+4*ieee.Rounding(e.sweep) <= c.gap) || !near && !c.convex && !polyhedral {
+		near := c.units.Length(step, step) <= c.reach
+		if !(math.Abs(e.error)+4*ieee.Rounding(e.sweep) <= c.gap) || !near && !c.convex && !c.polyhedral {
 			continue
 		}
 		if e.subgradient, e.primal = slices.Clone(r.Subgradient), slices.Clone(r.Cut); c.convex {

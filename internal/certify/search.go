@@ -20,7 +20,7 @@ func (c *certifier) linearization() float64 {
 // linearization error as a share of the gap.
 func (c *certifier) look() (float64, error) {
 	const outside = 1e4 // the share for a point where f is not finite
-	c.T = c.length / floats.Norm(c.units.Over(c.scaled, c.Direction), 2)
+	c.T = c.length / c.units.Length(c.scaled, c.Direction)
 	floats.AddScaledTo(c.Trial.X, c.Centre.X, c.T, c.Direction)
 	if c.gate.Box().Clip(c.Trial.X); slices.Equal(c.Trial.X, c.Centre.X) {
 		c.Trial.Set(c.Centre)

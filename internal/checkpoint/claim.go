@@ -132,10 +132,7 @@ func (l *Log) cancelling(x []float64, clues []clue) (found []clue) {
 			scale[i] = 1 / size
 		}
 	}
-	box := l.config.Box
-	weights, sum := qp.Cancel(terms, scale, func(i int, slope float64) bool {
-		return box != nil && (slope > 0 && x[i] == box.Lower[i] || slope < 0 && x[i] == box.Upper[i])
-	})
+	weights, sum := qp.Cancel(terms, scale, func(i int, slope float64) bool { return l.config.Box.Stops(i, x[i], slope, 0) })
 	if floats.Mul(sum, scale); !(floats.Norm(sum, math.Inf(1)) <= cancelled) {
 		return nil
 	}

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/bundlekit/bundlekit/internal/gate"
 	"github.com/bundlekit/bundlekit/internal/ieee"
 	"github.com/bundlekit/bundlekit/internal/stage"
@@ -60,7 +58,7 @@ func Anneal(s *stage.Shared, reason string) error {
 		return Annealing{rates, steps, annealingDepth}.run(s, s.Describe(fmt.Sprintf("%s; %d steps at the rate %.3g", reason, steps, rate)))
 	}
 	short := max(min(trialSteps, s.Gate.Left()/trialShare), 1)
-	first := firstRate * max(s.Scale.Length, floats.Norm(s.Units.Over(make([]float64, n), origin.X), 2)) / math.Sqrt(float64(n))
+	first := firstRate * max(s.Scale.Length, s.Length(origin.X)) / math.Sqrt(float64(n))
 	best, ratio := first, rateRatio
 	var lowest tally
 	for k, rate := 0, first; k < mostTrials; k, rate = k+1, rate*ratio {

@@ -126,7 +126,7 @@ func (p *Function) Slope(g []float64) float64 {
 
 // Length returns the norm of a point or a step in the units.
 func (p *Function) Length(x []float64) float64 {
-	return floats.Norm(p.Units.Over(make([]float64, len(x)), x), 2)
+	return p.Units.Length(make([]float64, len(x)), x)
 }
 
 // Balance returns the weight at which constraint k is as steep as f, or 0 if either is flat.

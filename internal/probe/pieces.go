@@ -46,17 +46,19 @@ func ManyPieces(g *gate.Gate, start *gate.Point, units Units, variation float64)
 		}
 		switch {
 		case nearest > piecesApart:
-			if seen = append(seen, p); len(seen) == piecesSought && !independent(seen) {
-				return false, nil
-			} else if len(seen) == piecesSought {
-				return jumps(g, from, p)
-			}
+			seen = append(seen, p)
 		case nearest > samePiece:
 			return false, nil
 		case p.F <= start.F:
 			depth *= piecesGrowth
 		default:
 			depth /= piecesGrowth
+		}
+		if len(seen) == piecesSought {
+			if !independent(seen) {
+				return false, nil
+			}
+			return jumps(g, from, p)
 		}
 		from = p
 	}

@@ -51,6 +51,9 @@ func (u Units) Over(dst, v []float64) []float64 {
 	return floats.DivTo(dst, v, u)
 }
 
+// Length returns that of a step, in the units. It overwrites scratch, which may be the step.
+func (u Units) Length(scratch, step []float64) float64 { return floats.Norm(u.Over(scratch, step), 2) }
+
 // MeasureUnits is [MeasureScale] with a unit for each variable: the inverse of its
 // steepest slope, at p or where f levels off. They are nil if the slopes are even enough.
 func MeasureUnits(g *gate.Gate, p *gate.Point, noise float64) (Units, Scale, error) {

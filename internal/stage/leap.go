@@ -52,11 +52,6 @@ func (s *Shared) Leap(way []float64, length float64, thorough bool, land Descend
 	return last, nil
 }
 
-// Length returns that of a step, in the units.
-func (s *Shared) Length(step []float64) float64 {
-	return floats.Norm(s.Units.Over(make([]float64, len(step)), step), 2)
-}
-
 // GainedAlongOneWay is [Shared.GainedOn] for a search in one direction, which can find only
 // about an nth of what there is to gain.
 func (s *Shared) GainedAlongOneWay(level float64) bool {

@@ -122,7 +122,7 @@ func (s *Shared) rescale() error {
 	const share, nearest = 0.01, 1e-9
 	p := &s.Near
 	p.X = floats.SubTo(kernel.Sized(p.X, len(s.Origin)), s.Origin, s.Best.X)
-	length := floats.Norm(s.Units.Over(p.X, p.X), 2)
+	length := s.Units.Length(p.X, p.X)
 	if length < s.Scale.Length*share {
 		return nil
 	}
@@ -157,6 +157,11 @@ func (s *Shared) AdoptUnits(u probe.Units) error {
 		s.Scale.Length = old
 	}
 	return err
+}
+
+// Length returns that of a step, in the units.
+func (s *Shared) Length(step []float64) float64 {
+	return s.Units.Length(make([]float64, len(step)), step)
 }
 
 // Gap returns δ, the least gain in f that counts.
